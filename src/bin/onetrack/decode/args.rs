@@ -1,0 +1,192 @@
+//! The arguments of `onetrack decode`.
+
+use std::{ops::Range, path::PathBuf};
+
+use clap::ValueEnum;
+use onetrack::{
+    Pattern, Scanner,
+    frame::{self, MAX_WINDOW, Radix, TextFormat},
+};
+
+use crate::{
+    method,
+    values::{self, Code, Family},
+};
+
+/// Turn windows, line scans or pictures into positions
+#[derive(clap::Args)]
+#[command(
+    override_usage = "onetrack decode [OPTIONS] <TRACK | -n N> <FILE... | - | -w WINDOW... | --port DEVICE>",
+    after_help = "\
+Examples:
+  onetrack decode wheel.toml -w 011010011
+  onetrack decode wheel.toml serial.log --follow --max-step 3 --csv
+  onetrack decode axis.toml scans.csv --plot first.png
+  onetrack decode wheel.toml photo.jpg --overlay found.png
+  onetrack decode wheel.toml --port /dev/ttyUSB0 --baud 115200
+  ffmpeg -i clip.mp4 -f yuv4mpegpipe - | onetrack decode wheel.toml - --follow --max-step 5
+
+Exit status: 0 if a frame was placed, 1 if none was, 2 for bad arguments or files."
+)]
+pub(crate) struct Args {
+    /// The track file or blob, unless -n is given; then logs or pictures, or - for standard input
+    #[arg(value_name = "FILE")]
+    pub(super) files: Vec<PathBuf>,
+    /// Windows to decode; ? is an erased symbol
+    #[arg(short = 'w', value_name = "WINDOW", num_args = 1..)]
+    pub(super) windows: Vec<String>,
+    /// Read from a serial port
+    #[arg(long, value_name = "DEVICE", conflicts_with = "windows")]
+    pub(super) port: Option<PathBuf>,
+    /// The port's speed
+    #[arg(long, default_value_t = 115_200, requires = "port", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(super) baud: u32,
+
+    /// Decode against the whole sequence of this order
+    #[arg(short, long = "order", value_name = "N", help_heading = "Without a track file")]
+    pub(super) n: Option<usize>,
+    #[command(flatten, next_help_heading = "Without a track file")]
+    pub(super) family: Family,
+    /// How the symbols are marked, for scans [default: plain]
+    #[arg(long, requires = "n", help_heading = "Without a track file")]
+    pub(super) code: Option<Code>,
+
+    /// Take the input as this, and do not judge by its content
+    #[arg(long = "as", value_name = "KIND", help_heading = "Input")]
+    pub(super) kind: Option<Kind>,
+    /// The sensor is mounted backwards, or a disc is seen from behind
+    #[arg(long, help_heading = "Input")]
+    pub(super) reversed: bool,
+    /// The sensor gives dark for light
+    #[arg(long, help_heading = "Input")]
+    pub(super) inverted: bool,
+    /// Each number is a whole window, written in this base
+    #[arg(long, help_heading = "Input")]
+    pub(super) packed: Option<Packed>,
+    /// Read only the column or label of this name, or the column of this number from 1
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub(super) column: Option<String>,
+    /// Every window has this many symbols; needed for packed words longer than the order
+    #[arg(long, value_name = "M", value_parser = values::count(1, MAX_WINDOW), help_heading = "Input")]
+    pub(super) window: Option<usize>,
+    /// Windows are raw Manchester cells, starting at either half of a symbol
+    #[arg(long, help_heading = "Input")]
+    pub(super) cells: bool,
+    /// The input is bare binary scans of N samples: u8:N, u16le:N, u16be:N or f32le:N
+    #[arg(long, value_name = "TYPE:N", value_parser = raw, conflicts_with_all = ["kind", "packed", "column", "cells", "windows"], help_heading = "Input")]
+    pub(super) raw: Option<Raw>,
+    /// Use only these pixels of each scan, counted from 0 with B left out
+    #[arg(long, value_name = "A..B", value_parser = range, help_heading = "Input")]
+    pub(super) pixels: Option<Range<usize>>,
+    /// Roughly how many pixels of a scan each symbol covers
+    #[arg(long, value_name = "PIXELS_PER_SYMBOL", value_parser = values::between(1.0, 1e5), help_heading = "Input")]
+    pub(super) scale: Option<f64>,
+
+    /// Accept a window with up to this many wrong symbols [default: as many as leave one in reserve]
+    #[arg(long, value_name = "E", conflicts_with = "follow", help_heading = "Position")]
+    pub(super) max_errors: Option<u32>,
+    /// Use continuity to confirm and correct fixes, and count turns
+    #[arg(long, requires = "max_step", help_heading = "Position")]
+    pub(super) follow: bool,
+    /// The most symbols that the sensor moves from one frame to the next
+    #[arg(long, value_name = "S", requires = "follow", value_parser = values::between(0.0, 1e9), help_heading = "Position")]
+    pub(super) max_step: Option<f64>,
+    /// Count degrees, mm and turns from here: a position in symbols, 90deg, 12mm, or `first`
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, help_heading = "Position")]
+    pub(super) zero: Option<String>,
+    /// Count degrees, mm and turns against the track's direction
+    #[arg(long, help_heading = "Position")]
+    pub(super) count_down: bool,
+
+    /// Print a JSON object for each frame
+    #[arg(long, group = "style", help_heading = "Output")]
+    pub(super) json: bool,
+    /// Print a CSV row for each frame
+    #[arg(long, group = "style", help_heading = "Output")]
+    pub(super) csv: bool,
+    /// Keep one line up to date; the default for a port on a terminal
+    #[arg(long, group = "style", help_heading = "Output")]
+    pub(super) live: bool,
+    /// Stop after this many frames
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u64).range(1..), help_heading = "Output")]
+    pub(super) frames: Option<u64>,
+    /// Draw the first scan and how it was read, as .png or .svg
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub(super) plot: Option<PathBuf>,
+    /// Draw what was found on the first picture, as .png; {} in the name numbers one for each picture
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub(super) overlay: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) method: method::Args,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Kind {
+    /// Text, a window on each line
+    Windows,
+    /// Text, a scan on each line, or a pixel on each line
+    Scans,
+    /// Text, a one-bit head's symbol and direction on each line
+    Steps,
+    /// Binary frames
+    Binary,
+    /// Pictures or Y4M video
+    Pictures,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Packed {
+    Dec,
+    Hex,
+    Bin,
+}
+
+/// Scans as bare samples.
+#[derive(Clone, Copy)]
+pub(super) struct Raw {
+    /// Bytes in a sample, and samples in a scan.
+    pub(super) size: usize,
+    pub(super) count: usize,
+    pub(super) read: fn(&[u8]) -> f32,
+}
+
+impl Args {
+    pub(super) fn text_format(&self, pattern: &Pattern) -> TextFormat<'_> {
+        let mut format = TextFormat::new(pattern.alphabet(), pattern.order() * if self.cells { 2 } else { 1 });
+        format = match self.kind {
+            Some(Kind::Windows) => format.only(frame::Kind::Windows),
+            Some(Kind::Scans) => format.only(frame::Kind::Scans),
+            Some(Kind::Steps) => format.only(frame::Kind::Steps),
+            _ => format,
+        };
+        format = match self.packed {
+            Some(Packed::Dec) => format.packed(Radix::Decimal),
+            Some(Packed::Hex) => format.packed(Radix::Hexadecimal),
+            Some(Packed::Bin) => format.packed(Radix::Binary),
+            None => format,
+        };
+        format = self.window.map_or(format, |length| format.window(length));
+        self.column.as_deref().map_or(format, |name| format.column(name))
+    }
+}
+
+fn raw(text: &str) -> Result<Raw, String> {
+    let form = || format!("expected u8:N, u16le:N, u16be:N or f32le:N, with N from 16 to {}", Scanner::MAX_PIXELS);
+    let (name, count) = text.split_once(':').ok_or_else(form)?;
+    let (size, read): (usize, fn(&[u8]) -> f32) = match name {
+        "u8" => (1, |bytes| bytes[0].into()),
+        "u16le" => (2, |bytes| u16::from_le_bytes([bytes[0], bytes[1]]).into()),
+        "u16be" => (2, |bytes| u16::from_be_bytes([bytes[0], bytes[1]]).into()),
+        "f32le" => (4, |bytes| f32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]])),
+        _ => return Err(form()),
+    };
+    let count = count.parse().ok().filter(|count| (16..=Scanner::MAX_PIXELS).contains(count)).ok_or_else(form)?;
+    Ok(Raw { size, count, read })
+}
+
+/// An open end is `usize::MAX`.
+fn range(text: &str) -> Result<Range<usize>, &'static str> {
+    let end = |text: &str, open| if text.is_empty() { Some(open) } else { text.parse().ok() };
+    let range = text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..end(to, usize::MAX)?));
+    range.filter(|range| !range.is_empty()).ok_or("expected a range such as 32..3680 or 1.., with its start below its end")
+}

@@ -1,0 +1,145 @@
+//! Tables: which columns of a row hold the sensor's data.
+
+use core::ops::Range;
+
+use super::{
+    MIN_SCAN, names,
+    token::{self, Token, Tokens},
+};
+
+/// What a header line says about the rows below it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Header {
+    pub(super) delimiter: u8,
+    /// Columns before the data, of it, and after it.
+    before: usize,
+    data: usize,
+    after: usize,
+    /// Whether a name marks the data, and it is not just what is left over.
+    named: bool,
+}
+
+impl Header {
+    /// Reads `line` as a header, if it tells data from other columns.
+    pub(super) fn parse(line: &[u8], wanted: Option<&str>, order: usize) -> Option<Self> {
+        let line = &line[preamble(line)..];
+        let delimiter = delimiter(line);
+        let names = || cells(line, delimiter).map(|cell| &line[cell]);
+        if !are_names(names()) {
+            return None;
+        }
+        let count = names().count();
+        let around = |data: Range<usize>, named| Self { delimiter, before: data.start, data: data.len(), after: count - data.end, named };
+
+        if let Some(wanted) = wanted {
+            let first = names().position(|name| names::is_wanted(name, wanted))?;
+            let length = names().skip(first).take_while(|name| names::is_wanted(name, wanted)).count();
+            return Some(around(first..first + length, true));
+        }
+        let numbered = longest_family(names());
+        if numbered.len() >= order.clamp(2, MIN_SCAN) {
+            return Some(around(numbered, true));
+        }
+        let ranked = names().enumerate().filter_map(|(column, name)| Some((names::data_rank(name)?, column)));
+        if let Some((_, column)) = ranked.min() {
+            return (count > 1).then(|| around(column..column + 1, true));
+        }
+        let first = names().position(|name| !names::is_bookkeeping(name))?;
+        let (last, _) = names().enumerate().filter(|(_, name)| !names::is_bookkeeping(name)).last()?;
+        (last + 1 - first < count).then(|| around(first..last + 1, false))
+    }
+
+    /// Whether this header should replace `earlier`, and is not just a row of units below it.
+    pub(super) fn supersedes(&self, earlier: &Self) -> bool {
+        self.named || !earlier.named
+    }
+
+    /// The data in `row`, if the row fits this header. One named column may hold a whole list.
+    pub(super) fn data(&self, row: &[u8]) -> Option<Range<usize>> {
+        let start = preamble(row);
+        let cells = || cells(&row[start..], self.delimiter);
+        let mut length = cells().count().checked_sub(self.before)?;
+        // Empty cells at the end of a row are not counted.
+        length = length.saturating_sub(self.after).max(length.min(self.data));
+        if length != self.data && !(self.named && self.data == 1 && length > 1) {
+            return None;
+        }
+        let mut data = cells().skip(self.before).take(length);
+        let first = data.next()?;
+        Some(start + first.start..start + data.last().map_or(first.end, |last| last.end))
+    }
+}
+
+/// Column `number` of `row`, counted from 1.
+pub(super) fn column(row: &[u8], number: usize) -> Option<Range<usize>> {
+    let start = preamble(row);
+    let cell = cells(&row[start..], delimiter(&row[start..])).nth(number.checked_sub(1)?)?;
+    Some(start + cell.start..start + cell.end)
+}
+
+/// The length of a comment mark, or of the stamp that a serial monitor puts before every line.
+fn preamble(line: &[u8]) -> usize {
+    let stamps = Tokens::new(line, false).take_while(|(token, _)| *token == Token::Stamp);
+    match stamps.filter(|(_, place)| line[place.clone()].ends_with(b">")).last() {
+        Some((_, place)) => place.end,
+        None => line.iter().take_while(|byte| b"#%".contains(byte)).count(),
+    }
+}
+
+fn delimiter(line: &[u8]) -> u8 {
+    b";\t,|".iter().copied().find(|&delimiter| cells(line, delimiter).nth(1).is_some()).unwrap_or(b' ')
+}
+
+/// The cells of a row. A delimiter within quotes or square brackets does not end one.
+fn cells(row: &[u8], delimiter: u8) -> impl Iterator<Item = Range<usize>> {
+    let end = row.iter().rposition(|&byte| byte != delimiter && byte != b' ').map_or(0, |last| last + 1);
+    let (mut start, mut quoted, mut bracketed) = (0, false, false);
+    (0..=end).filter_map(move |i| {
+        match row.get(i).filter(|_| i < end) {
+            Some(b'"') => quoted = !quoted,
+            Some(b'[') => bracketed = true,
+            Some(b']') => bracketed = false,
+            Some(&byte) if byte != delimiter || quoted || bracketed => {}
+            _ => {
+                let cell = core::mem::replace(&mut start, i + 1)..i;
+                return (delimiter != b' ' || !cell.is_empty()).then_some(cell);
+            }
+        }
+        None
+    })
+}
+
+/// Names start with no digit, except that pixels may be named by their numbers.
+fn are_names<'a>(cells: impl Iterator<Item = &'a [u8]>) -> bool {
+    let (mut numbered, mut previous) = (0, None);
+    for cell in cells.map(token::unquote) {
+        if cell.contains(&b'=') || cell.first().is_some_and(|first| b"+-.?".contains(first)) {
+            return false;
+        }
+        if cell.first().is_some_and(u8::is_ascii_digit) {
+            match (token::integer(cell, 10), previous) {
+                (Some(number @ (0 | 1)), None) => previous = Some(number),
+                (Some(number), Some(before)) if number == before + 1 => previous = Some(number),
+                _ => return false,
+            }
+            numbered += 1;
+        }
+    }
+    numbered == 0 || numbered > 3
+}
+
+/// The longest run of columns whose names differ only in their numbers.
+fn longest_family<'a>(names: impl Iterator<Item = &'a [u8]>) -> Range<usize> {
+    let (mut longest, mut start, mut previous) = (0..0, 0, None);
+    for (column, name) in names.enumerate() {
+        let stem = (!name.is_empty()).then(|| names::stem(name));
+        if stem.is_none() || stem != previous {
+            start = column;
+        }
+        if column + 1 - start > longest.len() {
+            longest = start..column + 1;
+        }
+        previous = stem;
+    }
+    longest
+}

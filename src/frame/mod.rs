@@ -1,0 +1,66 @@
+//! Bytes to frames: text as people log it, and a binary form for firmware. Knows no track.
+//!
+//! The readers take a stream in chunks of any size, work in lent buffers, and pick up again
+//! after garbage.
+
+mod encoding;
+mod header;
+mod listing;
+mod names;
+mod record;
+mod step;
+mod text;
+mod token;
+mod vote;
+mod wire;
+
+pub use text::{Kind, Radix, TextFormat, TextReader};
+pub use wire::{Payload, WireEncoder, WireFrame, WireReader};
+
+use crate::Direction;
+
+/// The most symbols that the readers take in one window.
+pub const MAX_WINDOW: usize = 1024;
+
+/// The fewest numbers that make a line scan.
+const MIN_SCAN: usize = 16;
+
+/// One message from a sensor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Frame<'a> {
+    /// Consecutive symbols, or Manchester cells. `None` is an erasure.
+    Window(&'a [Option<u8>]),
+    /// The samples of a line sensor.
+    Scan(&'a [f32]),
+    /// One clock edge of a head that reads a symbol at a time.
+    Step(u8, Direction),
+    /// A frame of another length than its neighbours. Part of it was lost or repeated, so it
+    /// would give a shifted position.
+    Cut,
+}
+
+/// Why part of a stream gave no [`Frame`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Skip {
+    /// A title, a comment, a header, a message or noise.
+    Text,
+    /// Symbols, but fewer than a window has.
+    Short,
+    /// A number that is no window of this alphabet, but may be a packed word.
+    Number,
+    /// A packed word with more bits than a window has.
+    WideWord,
+    /// A possible frame under a name, or among columns, that nothing marks as the sensor's.
+    Unnamed,
+    /// A line with more than one possible frame.
+    Several,
+    /// More than the reader's buffers hold.
+    Long,
+    /// A binary frame that fails its checksum, or a line known to have lost bytes.
+    Damaged,
+    /// A binary frame from a later release.
+    Version,
+}

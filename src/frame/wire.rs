@@ -1,0 +1,254 @@
+//! The binary frame for firmware to send: postcard and a CRC-32, delimited by COBS.
+
+use serde::{Deserialize, Serialize, Serializer, ser::SerializeSeq};
+
+use super::{Frame, MAX_WINDOW, Skip};
+use crate::{
+    Direction,
+    seal::{Seal, StoreError},
+};
+
+const SEAL: Seal = Seal { tag: b"", version: 1 };
+/// COBS leaves this byte out of a frame, so that it can part frames.
+const DELIMITER: u8 = 0;
+/// A counter that jumps further than this has been reset.
+const MAX_GAP: u32 = 1 << 24;
+
+/// What a device sends in one frame.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Payload<'a> {
+    /// Symbols or cells, with `None` for an erasure.
+    Window(&'a [Option<u8>]),
+    /// A line scan of 8-bit samples.
+    Scan8(&'a [u8]),
+    /// A line scan of samples up to 16 bits.
+    Scan16(&'a [u16]),
+    /// One clock edge of a head that reads a symbol at a time.
+    Step(u8, Direction),
+}
+
+// `Message` and `Body` are format 1. The order of their fields and variants is the format.
+
+#[derive(Serialize, Deserialize)]
+struct Message<B> {
+    counter: u32,
+    micros: Option<u64>,
+    body: B,
+}
+
+/// Its lists are read as slices of the frame, and written from iterators.
+#[derive(Serialize, Deserialize)]
+enum Body<Symbols, Erasures, Bytes, Pairs> {
+    /// Symbols of `bits` bits from the top of each byte down, and likewise a bit for each erasure.
+    /// With no erasures that list is empty.
+    Window { length: u16, bits: u8, symbols: Symbols, erasures: Erasures },
+    Scan8(Bytes),
+    /// Little-endian.
+    Scan16(Pairs),
+    Step(u8, Direction),
+}
+
+type Received<'a> = Message<Body<&'a [u8], &'a [u8], &'a [u8], &'a [u8]>>;
+
+/// Bytes that serialise as a slice would, without being gathered into one.
+struct Stream<I>(I);
+
+impl<I: Iterator<Item = u8> + Clone> Serialize for Stream<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut list = serializer.serialize_seq(Some(self.0.clone().count()))?;
+        self.0.clone().try_for_each(|byte| list.serialize_element(&byte))?;
+        list.end()
+    }
+}
+
+fn pack(window: &[Option<u8>], bits: u8, field: fn(Option<u8>) -> u8) -> impl Iterator<Item = u8> + Clone {
+    window.chunks(usize::from(8 / bits)).map(move |symbols| {
+        (1..).zip(symbols).fold(0, |byte, (i, &symbol)| byte | field(symbol) << (8 - i * bits))
+    })
+}
+
+fn unpack(bytes: &[u8], bits: u8) -> impl Iterator<Item = u8> {
+    bytes.iter().flat_map(move |&byte| (0..8 / bits).map(move |i| byte << (i * bits) >> (8 - bits)))
+}
+
+/// Numbers and encodes a device's frames.
+///
+/// # Send a window
+///
+/// ```
+/// use onetrack::frame::{Payload, WireEncoder};
+///
+/// let (mut encoder, mut buffer) = (WireEncoder::new(), [0; WireEncoder::buffer_size(4)]);
+/// let bytes = encoder.to_slice(Payload::Window(&[Some(1), None, Some(0), Some(1)]), None, &mut buffer)?;
+/// assert_eq!(bytes.len(), 17);
+/// # Ok::<(), onetrack::StoreError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct WireEncoder {
+    counter: u32,
+}
+
+impl WireEncoder {
+    /// An encoder whose first frame is number 0.
+    pub const fn new() -> Self {
+        Self { counter: 0 }
+    }
+
+    /// Enough bytes to encode or read any frame of this many symbols or samples.
+    pub const fn buffer_size(values: usize) -> usize {
+        let message = 2 * values + 32;
+        message + message / 254 + 4
+    }
+
+    /// Encodes the next frame, with its time in microseconds if the device has a clock.
+    ///
+    /// A delimiter stands at both ends, so that the frame is whole even after a boot message.
+    ///
+    /// # Errors
+    /// If the buffer is too small, or a window longer than [`MAX_WINDOW`].
+    pub fn to_slice<'b>(&mut self, payload: Payload, micros: Option<u64>, buffer: &'b mut [u8]) -> Result<&'b [u8], StoreError> {
+        let body = match payload {
+            Payload::Window(window) if window.len() > MAX_WINDOW => return Err(StoreError::BufferTooSmall),
+            Payload::Window(window) => {
+                let highest = window.iter().flatten().fold(1, |highest, &symbol| highest | symbol);
+                let bits = (highest.ilog2() as u8 + 1).next_power_of_two();
+                let erased = if window.contains(&None) { window } else { &[] };
+                Body::Window {
+                    length: window.len() as u16,
+                    bits,
+                    symbols: Stream(pack(window, bits, |symbol| symbol.unwrap_or(0))),
+                    erasures: Stream(pack(erased, 1, |symbol| symbol.is_none().into())),
+                }
+            }
+            Payload::Scan8(samples) => Body::Scan8(samples),
+            Payload::Scan16(samples) => Body::Scan16(Stream(samples.iter().flat_map(|sample| sample.to_le_bytes()))),
+            Payload::Step(symbol, direction) => Body::Step(symbol, direction),
+        };
+        let message = Message { counter: self.counter, micros, body };
+
+        // The message is sealed a little way in, and stuffed from there toward the start.
+        let size = SEAL.size(&message);
+        let gap = 1 + cobs::max_encoding_overhead(size);
+        let frame = buffer.get_mut(..gap + size + 1).ok_or(StoreError::BufferTooSmall)?;
+        SEAL.close(&message, &mut frame[gap..])?;
+        let length = stuff(frame, gap..gap + size);
+        self.counter = self.counter.wrapping_add(1);
+        Ok(&frame[..length])
+    }
+}
+
+/// Writes `buffer[message]` as a delimited COBS frame at the start of `buffer`; returns its length.
+///
+/// The `cobs` crate needs a second buffer for this, which would double a scan's memory.
+fn stuff(buffer: &mut [u8], message: core::ops::Range<usize>) -> usize {
+    let (mut code, mut end) = (1, 2);
+    for read in message {
+        let byte = buffer[read];
+        if end - code == 0xff {
+            (buffer[code], code, end) = (0xff, end, end + 1);
+        }
+        if byte == DELIMITER {
+            (buffer[code], code) = ((end - code) as u8, end);
+        } else {
+            buffer[end] = byte;
+        }
+        end += 1;
+    }
+    (buffer[0], buffer[code], buffer[end]) = (DELIMITER, (end - code) as u8, DELIMITER);
+    end + 1
+}
+
+/// A frame as it arrived.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct WireFrame<'a> {
+    /// The sensor's data.
+    pub frame: Frame<'a>,
+    /// The device's number for it.
+    pub counter: u32,
+    /// The device's time, if it sent one.
+    pub micros: Option<u64>,
+    /// How many frames the counter skipped just before this one.
+    pub missed: u32,
+    /// Whether the counter started again, as after a reset. The frames missed are then unknown.
+    pub restarted: bool,
+}
+
+/// Reads what a [`WireEncoder`] sends. Damage costs only the frames that it touches.
+#[derive(Debug)]
+pub struct WireReader<'a> {
+    buffer: &'a mut [u8],
+    length: usize,
+    expected: Option<u32>,
+    symbols: [Option<u8>; MAX_WINDOW],
+    samples: &'a mut [f32],
+}
+
+impl<'a> WireReader<'a> {
+    /// A reader of frames that fit `buffer`, and of scans that fit `samples`.
+    pub const fn new(buffer: &'a mut [u8], samples: &'a mut [f32]) -> Self {
+        Self { buffer, length: 0, expected: None, symbols: [None; MAX_WINDOW], samples }
+    }
+
+    /// Reads more of the stream. `each` gets every frame, or why some bytes were none.
+    pub fn feed(&mut self, bytes: &[u8], each: &mut impl FnMut(Result<WireFrame, Skip>)) {
+        let mut start = 0;
+        for end in memchr::memchr_iter(DELIMITER, bytes) {
+            self.append(&bytes[start..end]);
+            if self.length > 0 {
+                each(self.end_frame());
+            }
+            start = end + 1;
+        }
+        self.append(&bytes[start..]);
+    }
+
+    /// The bytes so far of the frame being read.
+    pub fn pending(&self) -> usize {
+        self.length
+    }
+
+    fn append(&mut self, bytes: &[u8]) {
+        let end = self.length.saturating_add(bytes.len());
+        if let Some(free) = self.buffer.get_mut(self.length..end) {
+            free.copy_from_slice(bytes);
+        }
+        self.length = end;
+    }
+
+    fn end_frame(&mut self) -> Result<WireFrame<'_>, Skip> {
+        let stuffed = self.buffer.get_mut(..core::mem::take(&mut self.length)).ok_or(Skip::Long)?;
+        let length = cobs::decode_in_place(stuffed).map_err(|_| Skip::Damaged)?;
+        let Message { counter, micros, body }: Received = SEAL.open(&stuffed[..length]).map_err(|error| match error {
+            StoreError::UnknownVersion(_) => Skip::Version,
+            _ => Skip::Damaged,
+        })?;
+        let frame = match body {
+            Body::Window { length, bits, symbols, erasures } => {
+                let length = usize::from(length);
+                let holds = |list: &[u8], bits: u8| list.len() == (length * usize::from(bits)).div_ceil(8);
+                if !(matches!(bits, 1 | 2 | 4 | 8) && holds(symbols, bits) && (erasures.is_empty() || holds(erasures, 1))) {
+                    return Err(Skip::Damaged);
+                }
+                let values = unpack(symbols, bits).zip(unpack(erasures, 1).chain(core::iter::repeat(0)));
+                Frame::Window(gather(&mut self.symbols, length, values.map(|(symbol, erased)| (erased == 0).then_some(symbol)))?)
+            }
+            Body::Scan8(bytes) => Frame::Scan(gather(self.samples, bytes.len(), bytes.iter().map(|&sample| sample.into()))?),
+            Body::Scan16(bytes) => {
+                let (pairs, []) = bytes.as_chunks() else { return Err(Skip::Damaged) };
+                Frame::Scan(gather(self.samples, pairs.len(), pairs.iter().map(|&pair| u16::from_le_bytes(pair).into()))?)
+            }
+            Body::Step(symbol, direction) => Frame::Step(symbol, direction),
+        };
+        let gap = self.expected.replace(counter.wrapping_add(1)).map_or(0, |expected| counter.wrapping_sub(expected));
+        let restarted = gap > MAX_GAP;
+        Ok(WireFrame { frame, counter, micros, missed: if restarted { 0 } else { gap }, restarted })
+    }
+}
+
+fn gather<T>(buffer: &mut [T], length: usize, values: impl Iterator<Item = T>) -> Result<&[T], Skip> {
+    let buffer = buffer.get_mut(..length).ok_or(Skip::Long)?;
+    buffer.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+    Ok(buffer)
+}

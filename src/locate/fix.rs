@@ -1,0 +1,150 @@
+//! What decoding one frame gives: a place with its evidence, or the reason there is none.
+
+/// A place on the track.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Fix {
+    /// For a window, the index of its first symbol. Otherwise the position, rounded down.
+    pub index: u64,
+    /// How far into that symbol the position lies, from 0 to below 1. It is 0 for windows.
+    pub fraction: f32,
+    /// How many symbols were read wrongly and overruled.
+    pub corrected: u32,
+    /// Whether anything vouches for the fix. If not, one misread symbol could have moved it
+    /// without a sign, as with any bare window of `n` symbols.
+    pub checked: bool,
+    /// The measurements behind a fix from a line scan or a picture.
+    pub evidence: Option<Evidence>,
+    /// Laps and speed, for a fix that was followed from earlier ones.
+    pub motion: Option<Motion>,
+}
+
+impl Fix {
+    /// An unchecked fix at the start of symbol `index`.
+    pub const fn at(index: u64) -> Self {
+        Self { index, fraction: 0.0, corrected: 0, checked: false, evidence: None, motion: None }
+    }
+
+    /// The place in symbols from the start of the track.
+    pub fn position(&self) -> f64 {
+        self.index as f64 + f64::from(self.fraction)
+    }
+}
+
+/// How well pixels support a [`Fix`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Evidence {
+    /// The standard deviation of the position, in symbols.
+    pub uncertainty: f32,
+    /// By how many clearly seen symbols, at least, any other place fits worse.
+    pub margin: f32,
+    /// Pixels for each symbol, at the position.
+    pub scale: f32,
+    /// Light less dark, in the samples' units.
+    pub contrast: f32,
+    /// The standard deviation of the optical blur, in pixels.
+    pub blur: f32,
+    /// How many symbols were seen clearly.
+    pub symbols: u32,
+}
+
+/// The movement that led to a [`Fix`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Motion {
+    /// Net forward crossings of the seam since the first fix: `turns * P + position` never jumps.
+    pub turns: i64,
+    /// Symbols for each frame, smoothed over about eight frames.
+    pub velocity: f32,
+    /// Set on the first fix after the track was lost. `turns` then assumes the shortest way round.
+    pub reacquired: bool,
+}
+
+/// Why a frame gives no [`Fix`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Refusal {
+    /// Several places fit.
+    #[error("several places fit")]
+    Ambiguous(Candidates),
+    /// No place fits.
+    #[error("not on this track")]
+    NotOnTrack,
+    /// The sensor saw too little of the track.
+    #[error("too few symbols in view")]
+    TooFewSymbols,
+    /// So much was erased, or so many errors allowed, that the search hit its bound on work.
+    #[error("too damaged to search within the work limit")]
+    WorkLimit,
+    /// The follower has not yet seen enough to be sure.
+    #[error("not yet confirmed by the frames that follow")]
+    Unconfirmed,
+    /// The frame does not continue the motion so far.
+    #[error("lost the track: the frame does not continue the motion")]
+    Lost,
+    /// There is no signal to speak of.
+    #[error("too dark, or no contrast")]
+    TooDark,
+    /// Too many pixels are at full scale.
+    #[error("saturated")]
+    Saturated,
+    /// Neighbouring cells run into one another.
+    #[error("too blurred")]
+    TooBlurred,
+    /// The noise is too strong to be sure of the symbols.
+    #[error("too noisy")]
+    TooNoisy,
+    /// No regular marks were found.
+    #[error("no code in view")]
+    NoCode,
+    /// The code is there, but runs the wrong way round its disc.
+    #[error("mirrored: the part is seen from behind, or was made from a flipped film")]
+    Mirrored,
+    /// The code was read, but too far from the place in the picture where the position is taken.
+    #[error("the band is too far from the picture's middle, or the disc's centre is at its edge")]
+    OffCentre,
+}
+
+impl Refusal {
+    /// Whether several places fit, as opposed to none.
+    pub const fn is_ambiguous(&self) -> bool {
+        matches!(self, Self::Ambiguous(_) | Self::Unconfirmed)
+    }
+}
+
+/// Some of the indexes that fit an ambiguous frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Candidates {
+    indexes: [u64; Self::MAX],
+    count: u8,
+}
+
+impl Candidates {
+    /// The most that are listed. More may fit.
+    pub const MAX: usize = 8;
+
+    /// The indexes, in rising order.
+    pub fn as_slice(&self) -> &[u64] {
+        self.indexes.get(..self.count.into()).unwrap_or_default()
+    }
+
+    /// Keeps the first few different `indexes`.
+    pub(crate) fn of(indexes: impl IntoIterator<Item = u64>) -> Self {
+        let mut candidates = Self::default();
+        for index in indexes {
+            if let Err(at) = candidates.as_slice().binary_search(&index)
+                && let Some(moved) = candidates.indexes.get_mut(at..=candidates.count.into())
+            {
+                moved.iter_mut().fold(index, |carried, slot| core::mem::replace(slot, carried));
+                candidates.count += 1;
+            }
+        }
+        candidates
+    }
+}

@@ -1,0 +1,122 @@
+//! A first reading of the cells, and the place on the track that it names.
+
+use super::verdict::SPARE_BITS;
+use crate::{LineCode, Pattern, Refusal, locate::search};
+
+/// The most symbols that are searched for. The fit and the verdict still use them all.
+pub(crate) const MAX_SYMBOLS: usize = 192;
+/// Decodes to spend on one search.
+pub(super) const WORK_LIMIT: u64 = 2048;
+/// Less contrast than this nearby, as a share of the scan's range, is dirt or bare paper.
+pub(super) const MIN_CONTRAST: f32 = 0.1;
+/// A symbol read less surely than this is erased.
+const MIN_CONFIDENCE: f32 = 0.2;
+
+/// Reads cells of these `levels` into `soft`, from -1 for light to 1 for dark, against the darkest
+/// and the lightest within `longest_run` cells. With under `min_contrast` there, a cell is 0.
+pub(crate) fn read(levels: &[f32], longest_run: usize, min_contrast: f32, soft: &mut [f32]) {
+    for (i, (soft, level)) in soft.iter_mut().zip(levels.iter()).enumerate() {
+        let near = levels.iter().take(i + longest_run + 1).skip(i.saturating_sub(longest_run));
+        let (dark, light) = near.fold((*level, *level), |(dark, light), &level| (if level < dark { level } else { dark }, if level > light { level } else { light }));
+        *soft = if light - dark > min_contrast { (dark + light - 2.0 * level) / (light - dark) } else { 0.0 };
+    }
+}
+
+/// Ties the cells of a scan to the track.
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'p> {
+    pub(crate) pattern: &'p Pattern<'p>,
+    pub(crate) code: LineCode,
+    /// Symbol `index` starts at cell `cell` of the scan.
+    pub(crate) index: u64,
+    pub(crate) cell: i32,
+}
+
+impl<'p> Place<'p> {
+    /// The place that best fits the cells `soft`, of which the first is cell `first`.
+    pub(super) fn find(pattern: &'p Pattern<'p>, code: LineCode, soft: &[f32], first: i32) -> Result<Self, Refusal> {
+        let per_symbol = code.cells_per_symbol();
+        let symbols = |phase: usize| soft.get(phase..).unwrap_or_default().chunks_exact(per_symbol).map(symbol);
+        // Out of phase, Manchester has equal cells in a pair wherever the symbol changes.
+        let phase = (0..per_symbol).max_by_key(|&phase| symbols(phase).flatten().count()).unwrap_or(0);
+
+        // Of a long view, take the stretch with the fewest erasures.
+        let total = soft.len().saturating_sub(phase) / per_symbol;
+        let seen_from = |start: usize| symbols(phase).skip(start).take(MAX_SYMBOLS).flatten().count();
+        let middle = total.saturating_sub(MAX_SYMBOLS) / 2;
+        let starts = (0..2 * middle).step_by(MAX_SYMBOLS).chain([middle]);
+        let start = if middle == 0 { 0 } else { starts.max_by_key(|&start| seen_from(start)).unwrap_or(0) };
+
+        let mut buffer = [None; MAX_SYMBOLS];
+        buffer.iter_mut().zip(symbols(phase).skip(start)).for_each(|(slot, symbol)| *slot = symbol);
+        let (skipped, window) = trimmed(&buffer);
+        if window.len() < pattern.order() + SPARE_BITS as usize {
+            return Err(Refusal::TooFewSymbols);
+        }
+
+        let place = |skipped: usize, index| Self { pattern, code, index, cell: first + (phase + (start + skipped) * per_symbol) as i32 };
+        let blocks = search::clean_blocks(window, pattern.order());
+        let best = |window, errors| search::search(pattern, window, errors, WORK_LIMIT).map(|matches| matches.best());
+        // Trying more errors than there are blocks is slower, and pointless in a short view.
+        for errors in [blocks.saturating_sub(1), window.len() as u32 / 8].into_iter().take(if blocks > 2 { 2 } else { 1 }) {
+            if let Some(found) = best(window, errors).map_err(|_| Refusal::TooNoisy)? {
+                return Ok(place(skipped, found.index));
+            }
+        }
+        if !pattern.is_closed() {
+            // Bare paper beyond a strip's end can pass for symbols, so try without each end.
+            let cut = (window.len() / 3).min(pattern.order() + 1);
+            for (from, to) in [(cut, window.len()), (0, window.len() - cut)] {
+                if let Ok(Some(found)) = best(window.get(from..to).unwrap_or_default(), 0) {
+                    return Ok(place(skipped + from, found.index));
+                }
+            }
+        }
+        Err(Refusal::NotOnTrack)
+    }
+
+    /// The symbol that covers `cell`, counted from `self.index`, and the cell's place within it.
+    pub(super) fn symbol_at(&self, cell: i32) -> (i32, i32) {
+        let (cells, shift) = (cell.saturating_sub(self.cell), i32::from(self.code == LineCode::Manchester));
+        (cells >> shift, cells & shift)
+    }
+
+    /// Whether each cell from `cell` on is dark, without end; `None` off the ends of a strip.
+    pub(crate) fn marks(&self, cell: i32) -> impl Iterator<Item = Option<bool>> + Clone + use<'p> {
+        let ((symbol, within), code) = (self.symbol_at(cell), self.code);
+        let (before, start) = match self.pattern.offset(self.index, symbol.into()) {
+            Some(start) => (0, start),
+            None if symbol < 0 => ((u64::from(symbol.unsigned_abs()) - self.index) as usize, 0),
+            None => (0, u64::MAX),
+        };
+        let (mut symbols, mut before) = (self.pattern.symbols_from(start), before);
+        let mut current = None;
+        let cells = (0_u32..).map(move |i| {
+            if code == LineCode::Manchester && i % 2 == 1 {
+                return current.map(|dark: bool| !dark);
+            }
+            current = if before > 0 { None } else { symbols.next().map(|symbol| symbol == 1) };
+            before = before.saturating_sub(1);
+            current
+        });
+        cells.skip(within as usize)
+    }
+}
+
+/// The symbol that one cell, or a Manchester pair, reads as.
+pub(crate) fn symbol(cells: &[f32]) -> Option<u8> {
+    let soft = match *cells {
+        // A pair with one cell plainly wrong is dirt, however strong the other.
+        [first, second] if first * second > MIN_CONFIDENCE => 0.0,
+        [first, second] => (first - second) / 2.0,
+        _ => cells.first().copied().unwrap_or(0.0),
+    };
+    (soft.abs() > MIN_CONFIDENCE).then_some(u8::from(soft > 0.0))
+}
+
+/// `window` without the erasures at its ends, and how many there were at its start.
+pub(crate) fn trimmed(window: &[Option<u8>]) -> (usize, &[Option<u8>]) {
+    let start = window.iter().position(Option::is_some).unwrap_or(0);
+    let end = window.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+    (start, window.get(start..end).unwrap_or_default())
+}

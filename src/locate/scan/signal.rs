@@ -1,0 +1,159 @@
+//! Samples to a scaled signal, and the edges in it.
+
+use crate::Refusal;
+
+/// How many samples give the dark and light levels.
+const PROBES: usize = 64;
+/// A scan with no code whose whole-number samples span no more than this is dark, not textured.
+const DARK_COUNTS: f32 = 12.0;
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// A pixel's brightness: `u8`, `u16` or `f32`. A float that is not finite is a dead pixel.
+pub trait Sample: Copy + Into<f32> + sealed::Sealed {}
+
+impl sealed::Sealed for u8 {}
+impl sealed::Sealed for u16 {}
+impl sealed::Sealed for f32 {}
+impl Sample for u8 {}
+impl Sample for u16 {}
+impl Sample for f32 {}
+
+/// How the signal was scaled: `sample = dark + range * signal`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Levels {
+    pub(super) dark: f32,
+    /// Negative for an inverted sensor.
+    pub(super) range: f32,
+    /// The share of the samples at the very brightest value.
+    brightest_share: f32,
+    whole_numbers: bool,
+}
+
+impl Levels {
+    /// More than half of a code is never light, unless the light has flooded the dark.
+    pub(super) fn is_clipped(&self) -> bool {
+        self.brightest_share > 0.6
+    }
+}
+
+/// Scales `samples` into `signal`, in track order with light above dark, and marks in `usable`
+/// with 1 or 0 whether each is a number.
+pub(super) fn load<S: Sample>(samples: &[S], reversed: bool, inverted: bool, signal: &mut [f32], usable: &mut [f32]) -> Result<Levels, Refusal> {
+    let levels = levels(samples, inverted)?;
+    let (gain, mut last) = (1.0 / levels.range, 0.5);
+    let mut scale = |((value, usable), &sample): ((&mut f32, &mut f32), &S)| {
+        let scaled = (sample.into() - levels.dark) * gain;
+        *usable = f32::from(u8::from(scaled.is_finite()));
+        // A hot pixel is kept near enough to be an outlier and no more.
+        last = if scaled.is_finite() { scaled.clamp(-1.0, 2.0) } else { last };
+        *value = last;
+    };
+    let slots = signal.iter_mut().zip(usable);
+    if reversed {
+        slots.zip(samples.iter().rev()).for_each(&mut scale);
+    } else {
+        slots.zip(samples).for_each(&mut scale);
+    }
+
+    // Sensors with two readout channels offset the odd pixels against the even.
+    let zigzag = |pixels: &[f32]| (2.0 * pixels[1] - pixels[0] - pixels[2]).clamp(-1.0, 1.0);
+    let sum: f32 = signal.windows(4).step_by(2).map(|four| zigzag(four) - zigzag(&four[1..])).sum();
+    alternate(signal, sum / (4 * signal.len()) as f32);
+    Ok(levels)
+}
+
+/// Adds `offset` to the even pixels, and takes it from the odd.
+pub(super) fn alternate(signal: &mut [f32], offset: f32) {
+    signal.iter_mut().fold(offset, |offset, value| {
+        *value += offset;
+        -offset
+    });
+}
+
+fn levels<S: Sample>(samples: &[S], inverted: bool) -> Result<Levels, Refusal> {
+    // The probes are unevenly spaced, so that they cannot beat with the cells. Few are extreme.
+    let sign = if inverted { -1.0 } else { 1.0 };
+    let (mut lowest, mut highest) = ([f32::INFINITY; 3], [f32::NEG_INFINITY; 3]);
+    let probe = |i: usize| samples.get((i * samples.len() + i * i * 37 % samples.len().max(1)) / PROBES);
+    let probes = (0..PROBES).filter_map(probe).map(|&sample| sign * sample.into()).filter(|value| value.is_finite());
+    for value in probes.clone() {
+        lowest.iter_mut().fold(value, |value, low| if value < *low { core::mem::replace(low, value) } else { value });
+        highest.iter_mut().fold(value, |value, high| if value > *high { core::mem::replace(high, value) } else { value });
+    }
+    let (dark, light) = (lowest[2], highest[2]);
+    if !(light - dark).is_normal() || light < dark {
+        // A converter's full scale is one less than a power of two. Inverted, that is the dark.
+        let is_full_scale = if inverted { light == 0.0 } else { light >= 255.0 && (light as u32).wrapping_add(1).is_power_of_two() };
+        return Err(if is_full_scale { Refusal::Saturated } else { Refusal::TooDark });
+    }
+    Ok(Levels {
+        dark: sign * dark,
+        range: sign * (light - dark),
+        brightest_share: probes.filter(|&value| value == light).count() as f32 / PROBES as f32,
+        whole_numbers: lowest.iter().chain(&highest).all(|&value| value == value as i32 as f32),
+    })
+}
+
+/// Finds where the signal, averaged over `bin` pixels, swings by more than `threshold`. Writes
+/// the places, in pixels from the scan's middle, and returns their number. Rises and falls alternate.
+pub(super) fn find_edges(signal: &[f32], bin: usize, threshold: f32, scratch: &mut [f32], edges: &mut [f32]) -> usize {
+    let binned = if bin == 1 {
+        signal
+    } else {
+        scratch.iter_mut().zip(signal.chunks_exact(bin)).for_each(|(mean, pixels)| *mean = pixels.iter().sum::<f32>() / bin as f32);
+        scratch.get(..signal.len() / bin).unwrap_or_default()
+    };
+    let mut count = 0;
+    let mut note = |from: (usize, f32), to: (usize, f32)| {
+        let (half, rise) = ((from.1 + to.1) / 2.0, to.1 - from.1);
+        let swing = binned.get(from.0..=to.0).unwrap_or_default();
+        let crossing = swing.windows(2).zip(from.0..).find(|(pair, _)| (pair[1] - half) * rise >= 0.0);
+        if let (Some((pair, i)), Some(edge)) = (crossing, edges.get_mut(count)) {
+            *edge = (i as f32 + 0.5 + (half - pair[0]) / (pair[1] - pair[0])) * bin as f32 - signal.len() as f32 / 2.0;
+            count += 1;
+        }
+    };
+
+    // The last turning point, and the furthest that the signal has gone from it.
+    let start = (0, binned.first().copied().unwrap_or(0.0));
+    let (mut turn, mut extreme) = (start, start);
+    for point in binned.iter().copied().enumerate() {
+        let swing = extreme.1 - turn.1;
+        let onward = (point.1 - extreme.1) * 1.0_f32.copysign(swing);
+        if onward > 0.0 {
+            extreme = point;
+        } else if swing.abs() < threshold {
+            // Only at the start, before any edge: the signal may yet go either way.
+            if -onward > swing.abs() {
+                (turn, extreme) = (extreme, point);
+            }
+        } else if -onward >= threshold {
+            note(turn, extreme);
+            (turn, extreme) = (extreme, point);
+        }
+    }
+    if (extreme.1 - turn.1).abs() >= threshold {
+        note(turn, extreme);
+    }
+    count
+}
+
+/// The fault of the optics, if one explains why no place was found. `cell` is in pixels.
+pub(super) fn diagnose(signal: &[f32], levels: &Levels, cell: Option<f32>) -> Option<Refusal> {
+    let energy = |lag: usize| signal.iter().zip(signal.iter().skip(lag)).map(|(a, b)| (a - b) * (a - b)).sum::<f32>() / signal.len() as f32;
+    // A sharp edge changes twice the energy over twice the distance; a ramp, four times; noise, the same.
+    let lag = cell.map_or(1, |cell| (cell / 3.0) as usize).max(1);
+    let growth = energy(2 * lag) / energy(lag);
+    if levels.is_clipped() {
+        Some(Refusal::Saturated)
+    } else if levels.whole_numbers && levels.range.abs() <= DARK_COUNTS && levels.range.abs() > 1.0 {
+        Some(Refusal::TooDark)
+    } else if energy(2) < 1.3 * energy(1) && energy(1) > 0.02 {
+        Some(Refusal::TooNoisy)
+    } else {
+        (growth > 3.2 && energy(4 * lag) > 0.1).then_some(Refusal::TooBlurred)
+    }
+}

@@ -1,0 +1,69 @@
+//! Where the cells fall on the pixels.
+
+use core::ops::Range;
+
+use super::{floor, nearest};
+use crate::squares::dot;
+
+/// A cubic from cells to pixels, both counted from near the scan's middle. The square allows for
+/// perspective, and the cube for a lens's distortion and for a chord across a disc.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Warp {
+    /// The cubic is in `(cell - origin) * per_cell`, which runs from about -1 to 1.
+    pub(super) origin: f32,
+    pub(super) per_cell: f32,
+    pub(super) terms: [f32; 4],
+}
+
+impl Warp {
+    #[inline]
+    pub(super) fn basis(&self, cell: f32) -> [f32; 4] {
+        let v = (cell - self.origin) * self.per_cell;
+        [1.0, v, v * v, v * v * v]
+    }
+
+    #[inline]
+    pub(super) fn pixel(&self, cell: f32) -> f32 {
+        dot(&self.basis(cell), &self.terms)
+    }
+
+    #[inline]
+    pub(super) fn cell_width(&self, cell: f32) -> f32 {
+        let [_, v, square, _] = self.basis(cell);
+        (self.terms[1] + 2.0 * self.terms[2] * v + 3.0 * self.terms[3] * square) * self.per_cell
+    }
+
+    /// The inverse of [`Self::pixel`], by Newton's method.
+    #[inline]
+    pub(super) fn cell(&self, pixel: f32) -> f32 {
+        let linear = self.origin + (pixel - self.terms[0]) / (self.terms[1] * self.per_cell);
+        (0..2).fold(linear, |cell, _| cell + (pixel - self.pixel(cell)) / self.cell_width(cell))
+    }
+
+    /// The cells whose middles are in a scan of this many pixels.
+    pub(super) fn view(&self, pixels: usize) -> Range<i32> {
+        let reach = pixels as f32 / 2.0 - 0.5;
+        nearest(self.cell(-reach))..nearest(self.cell(reach))
+    }
+
+    /// Whether the cells keep their order, and much the same width, across the scan.
+    pub(super) fn is_mild(&self, pixels: usize) -> bool {
+        let (view, middle) = (self.view(pixels), self.cell_width(self.origin));
+        let is_alike = |cell: i32| (0.5 * middle..2.0 * middle).contains(&self.cell_width(cell as f32));
+        middle > 1.0 && view.start > -(pixels as i32) && view.end < pixels as i32 && is_alike(view.start) && is_alike(view.end)
+    }
+
+    /// The mean of `values`, one a pixel, over the middle half of a cell.
+    #[inline]
+    pub(super) fn middle_of(&self, cell: i32, values: &[f32]) -> f32 {
+        let centre = cell as f32 + 0.5;
+        let (at, reach) = (self.pixel(centre) + values.len() as f32 / 2.0, (self.cell_width(centre) / 4.0).max(0.5));
+        let (from, to) = (at - reach, at + reach);
+        let (mut sum, mut total) = (0.0, 0.0);
+        for (i, value) in values.iter().enumerate().take(floor(to).saturating_add(1).max(0) as usize).skip(from as usize) {
+            let share = to.min(i as f32 + 1.0) - from.max(i as f32);
+            (sum, total) = (sum + share * value, total + share);
+        }
+        sum / total
+    }
+}

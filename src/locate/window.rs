@@ -1,0 +1,139 @@
+//! Windows that may be long, erased in places, or wrong.
+
+use super::{
+    Candidates, Fix, Refusal,
+    search::{self, Match},
+};
+use crate::{Pattern, sequence::MAX_ORDER};
+
+/// Places windows of `n` symbols or more, in which `None` is an erased symbol.
+///
+/// The result is that of trying every position, but the cost does not grow with the track.
+///
+/// # Correct a misread symbol
+///
+/// ```
+/// use onetrack::{Decoder, Locator, Pattern, Sequence};
+///
+/// let pattern = Pattern::from(Decoder::counting(Sequence::binary(10)?));
+/// let mut window: Vec<_> = pattern.symbols_from(700).take(40).map(Some).collect();
+/// window[5] = window[5].map(|symbol| symbol ^ 1);
+///
+/// let fix = Locator::new(&pattern).locate(&window)?;
+/// assert_eq!((fix.index, fix.corrected, fix.checked), (700, 1, true));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Locator<'p> {
+    pattern: &'p Pattern<'p>,
+    max_errors: Option<u32>,
+    work_limit: u64,
+}
+
+impl<'p> Locator<'p> {
+    /// The default bound on the decodes for one window: some milliseconds on a PC.
+    pub const DEFAULT_WORK_LIMIT: u64 = 1 << 16;
+
+    /// A locator that corrects as many errors as it can while it would still notice one more.
+    ///
+    /// That is none in a window of under `4n` symbols, one from `4n`, two from `6n`, and so on.
+    /// Erasures lower it: only runs of `n` unerased symbols count.
+    pub const fn new(pattern: &'p Pattern<'p>) -> Self {
+        Self { pattern, max_errors: None, work_limit: Self::DEFAULT_WORK_LIMIT }
+    }
+
+    /// Accepts a place with up to `errors` wrong symbols, if it is the only one.
+    pub const fn max_errors(self, errors: u32) -> Self {
+        Self { max_errors: Some(errors), ..self }
+    }
+
+    /// Refuses at once a window that would take more than `decodes` decodes to search.
+    pub const fn work_limit(self, decodes: u64) -> Self {
+        Self { work_limit: decodes, ..self }
+    }
+
+    /// Finds the one place where `window` fits.
+    ///
+    /// # Errors
+    /// If it fits nowhere or in several places, or is too short or too damaged to search.
+    pub fn locate(&self, window: &[Option<u8>]) -> Result<Fix, Refusal> {
+        if let Some(bare) = self.bare(window) {
+            return bare.map(Fix::at).ok_or(Refusal::NotOnTrack);
+        }
+        let distance = search::clean_blocks(window, self.pattern.order());
+        let max_errors = self.max_errors.unwrap_or(distance.saturating_sub(2) / 2);
+        let matches = search::search(self.pattern, window, max_errors, self.work_limit)?;
+        match *matches.as_slice() {
+            [] => Err(Refusal::NotOnTrack),
+            // With any error allowed, the true place of a once-misread window would match too.
+            [Match { index, errors }] => Ok(Fix { corrected: errors, checked: distance >= 2 || max_errors > 0, ..Fix::at(index) }),
+            _ => Err(matches.ambiguity()),
+        }
+    }
+
+    /// Finds the place of raw Manchester `cells`, 1 for dark, that may start in mid-symbol.
+    ///
+    /// A pair of equal cells is an erasure. The fix is that of the first cell, so its fraction
+    /// is 0 or 0.5. `symbols` is workspace for half as many symbols as there are cells.
+    ///
+    /// # Errors
+    /// As [`Self::locate`].
+    pub fn locate_cells(&self, cells: &[Option<u8>], symbols: &mut [Option<u8>]) -> Result<Fix, Refusal> {
+        let invalid = |phase| pairs(cells, phase).filter(|pair| matches!(pair, [Some(a), Some(b)] if a == b)).count();
+        let invalid = [invalid(0), invalid(1)];
+        let mut at_phase = |phase: usize| {
+            // The wrong phase has an invalid pair at each change of symbol. One misread cell can
+            // tip the counts by two, so the other phase is ruled out only by more than that.
+            if invalid[phase] > invalid[1 - phase] + 2 {
+                return Err(Refusal::NotOnTrack);
+            }
+            let window = manchester_symbols(cells, phase, symbols);
+            // Each invalid pair is a misread cell, which counts against this phase.
+            let fix = self.locate(window)?;
+            let index = self.pattern.offset(fix.index, -(phase as i64)).ok_or(Refusal::NotOnTrack)?;
+            Ok(Fix { index, fraction: phase as f32 / 2.0, ..fix })
+        };
+        let results = [at_phase(0), at_phase(1)];
+        // Cells that are all valid at one phase and fit there need no misread cell to explain them.
+        let exact = |phase: usize| invalid[phase] == 0 && invalid[1 - phase] > 0 && results[phase].is_ok_and(|fix| fix.corrected == 0);
+        match results {
+            [only, Err(Refusal::NotOnTrack)] | [Err(Refusal::NotOnTrack), only] => only,
+            [Ok(fix), _] if exact(0) => Ok(Fix { checked: fix.checked && invalid[1] > 1, ..fix }),
+            [_, Ok(fix)] if exact(1) => Ok(Fix { checked: fix.checked && invalid[0] > 1, ..fix }),
+            [Ok(a), Ok(b)] => Err(Refusal::Ambiguous(Candidates::of([a.index, b.index]))),
+            [Err(refusal), _] | [_, Err(refusal)] => Err(refusal),
+        }
+    }
+
+    /// The result for a whole window of exactly `n` symbols, which needs no verifying.
+    fn bare(&self, window: &[Option<u8>]) -> Option<Option<u64>> {
+        if window.len() != self.pattern.order() || self.max_errors.is_some_and(|errors| errors > 0) {
+            return None;
+        }
+        let mut buffer = [0; MAX_ORDER];
+        let symbols = buffer.get_mut(..window.len())?;
+        for (symbol, seen) in symbols.iter_mut().zip(window) {
+            *symbol = (*seen)?;
+        }
+        Some(self.pattern.index_of(symbols))
+    }
+}
+
+fn pairs(cells: &[Option<u8>], phase: usize) -> impl Iterator<Item = [Option<u8>; 2]> {
+    cells.get(phase..).unwrap_or_default().as_chunks().0.iter().copied()
+}
+
+/// The symbols of the whole pairs of cells from `phase` on.
+fn manchester_symbols<'s>(cells: &[Option<u8>], phase: usize, symbols: &'s mut [Option<u8>]) -> &'s [Option<u8>] {
+    let mut count = 0;
+    for (symbol, pair) in symbols.iter_mut().zip(pairs(cells, phase)) {
+        *symbol = match pair {
+            [Some(1), Some(0) | None] | [None, Some(0)] => Some(1),
+            [Some(0), Some(1) | None] | [None, Some(1)] => Some(0),
+            _ => None,
+        };
+        count += 1;
+    }
+    &symbols[..count]
+}

@@ -1,0 +1,132 @@
+//! The firmware blob: a track and its decoder's table, to be used where they lie.
+
+#[cfg(feature = "alloc")]
+use alloc::{vec, vec::Vec};
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    LineCode, Pattern, Shape, Track,
+    listed::Listed,
+    pattern::Source,
+    spans::{MAX_SPANS, Span, Spans},
+};
+use crate::{
+    bytes::Bytes,
+    seal::{Raw, Seal, StoreError},
+    sequence::{Checkpoints, Decoder, Prefer, Sequence, StoredTable},
+};
+
+const SEAL: Seal = Seal { tag: b"1TRK", version: 1 };
+
+// The types below are format 1. The order of their fields and variants is the format.
+
+#[derive(Serialize, Deserialize)]
+struct Blob<'a> {
+    shape: StoredShape,
+    code: LineCode,
+    alphabet: u16,
+    order: u8,
+    #[serde(borrow)]
+    source: StoredSource<'a>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum StoredShape {
+    Disc { diameter: f64, width: f64, bore: Option<f64> },
+    Strip { pitch: f64, width: f64 },
+    Drum { diameter: f64, width: f64 },
+}
+
+#[derive(Serialize, Deserialize)]
+enum StoredSource<'a> {
+    Spans {
+        prefer: Prefer,
+        count: u8,
+        spans: [Span; MAX_SPANS],
+        #[serde(borrow)]
+        checkpoints: Option<StoredTable<'a>>,
+    },
+    Listed {
+        symbols: Raw<'a>,
+        sorted: Raw<'a>,
+    },
+}
+
+impl<'a> Track<'a> {
+    /// Opens a firmware blob in place, at any alignment and with no allocator.
+    ///
+    /// # Read a track from flash
+    ///
+    /// ```
+    /// static BLOB: &[u8] = include_bytes!("../../tests/frozen/disc-1.bin");
+    ///
+    /// let track = onetrack::Track::from_blob(BLOB)?;
+    /// assert_eq!(track.positions(), 360);
+    /// # Ok::<(), onetrack::StoreError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bytes are something else, damaged, or from a later release.
+    pub fn from_blob(bytes: &'a [u8]) -> Result<Self, StoreError> {
+        SEAL.open::<Blob>(bytes)?.into_track().ok_or(StoreError::Damaged)
+    }
+
+    /// The firmware blob of this track, with the table of its present decoder.
+    #[cfg(feature = "alloc")]
+    pub fn to_blob(&self) -> Vec<u8> {
+        let blob = Blob::of(self);
+        let mut bytes = vec![0; SEAL.size(&blob)];
+        SEAL.close(&blob, &mut bytes).expect("the buffer has the size that the seal asked for");
+        bytes
+    }
+}
+
+impl<'a> Blob<'a> {
+    #[cfg(feature = "alloc")]
+    fn of(track: &'a Track) -> Self {
+        let shape = match track.shape {
+            Shape::Disc { diameter, width, bore } => StoredShape::Disc { diameter, width, bore },
+            Shape::Strip { pitch, width } => StoredShape::Strip { pitch, width },
+            Shape::Drum { diameter, width } => StoredShape::Drum { diameter, width },
+        };
+        let source = match &track.pattern.source {
+            Source::Spans(cut) => {
+                let mut spans = cut.spans();
+                StoredSource::Spans {
+                    prefer: cut.decoder.sequence().prefer(),
+                    count: cut.spans().count() as u8,
+                    spans: core::array::from_fn(|_| spans.next().unwrap_or_default()),
+                    checkpoints: cut.decoder.checkpoints().map(Checkpoints::stored),
+                }
+            }
+            Source::Listed(listed) => StoredSource::Listed { symbols: Raw(&listed.symbols), sorted: Raw(&listed.sorted) },
+        };
+        let (alphabet, order) = (track.pattern.alphabet(), track.pattern.order() as u8);
+        Self { shape, code: track.code, alphabet, order, source }
+    }
+
+    fn into_track(self) -> Option<Track<'a>> {
+        let shape = match self.shape {
+            StoredShape::Disc { diameter, width, bore } => Shape::Disc { diameter, width, bore },
+            StoredShape::Strip { pitch, width } => Shape::Strip { pitch, width },
+            StoredShape::Drum { diameter, width } => Shape::Drum { diameter, width },
+        };
+        let (alphabet, order, closed) = (self.alphabet, self.order.into(), shape.is_closed());
+        let source = match self.source {
+            StoredSource::Spans { prefer, count, spans, checkpoints } => {
+                let sequence = Sequence::new(alphabet, order, prefer).ok()?;
+                let decoder = match checkpoints {
+                    Some(stored) => Checkpoints::from_stored(sequence, stored).ok()?.into(),
+                    None => Decoder::counting(sequence),
+                };
+                Source::Spans(Spans::new(decoder, spans.get(..count.into())?, closed).ok()?)
+            }
+            StoredSource::Listed { symbols: Raw(symbols), sorted: Raw(sorted) } => {
+                let listed = Listed { alphabet, order, symbols: Bytes::Lent(symbols), sorted: Bytes::Lent(sorted) };
+                listed.is_sound(closed).then_some(Source::Listed(listed))?
+            }
+        };
+        Track::new(Pattern::new(source, closed), self.code, shape).ok()
+    }
+}

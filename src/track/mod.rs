@@ -1,0 +1,184 @@
+//! Tracks: the symbols on a part, how they are marked, and the part's shape.
+
+mod blob;
+#[cfg(feature = "alloc")]
+mod cuts;
+#[cfg(feature = "alloc")]
+mod design;
+mod error;
+#[cfg(feature = "std")]
+mod file;
+mod listed;
+mod pattern;
+mod shape;
+mod spans;
+
+use serde::{Deserialize, Serialize};
+
+#[cfg(feature = "alloc")]
+pub use design::Design;
+pub use error::TrackError;
+#[cfg(feature = "std")]
+pub use file::FileError;
+pub use pattern::Pattern;
+pub use shape::Shape;
+
+use crate::seal::CHECKSUM;
+
+/// The most positions that a track may have. An `f64` position then still resolves 1/4096 symbol.
+pub const MAX_POSITIONS: u64 = 1 << 40;
+
+/// A fingerprint covers this many symbols at each end of the track, where all cuts lie.
+const FINGERPRINT_SYMBOLS: u64 = 1 << 15;
+
+/// How symbols become dark and light cells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LineCode {
+    /// One cell a symbol; 1 is dark.
+    #[default]
+    Plain,
+    /// Two cells a symbol: 1 is dark then light, 0 is light then dark. It carries its own clock.
+    Manchester,
+}
+
+impl LineCode {
+    /// How many cells mark one symbol.
+    pub const fn cells_per_symbol(self) -> usize {
+        match self {
+            Self::Plain => 1,
+            Self::Manchester => 2,
+        }
+    }
+
+    /// The cells that mark `symbol`, each from 0 (light) to `k - 1` (dark).
+    pub fn cells(self, symbol: u8) -> impl Iterator<Item = u8> + Clone {
+        [symbol, symbol ^ 1].into_iter().take(self.cells_per_symbol())
+    }
+
+    /// The most equal cells in a row that `pattern` can have.
+    pub(crate) fn longest_run(self, pattern: &Pattern) -> usize {
+        if self == Self::Manchester { 2 } else { pattern.order().max(2) }
+    }
+
+    /// The name used in track files.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Plain => "plain",
+            Self::Manchester => "manchester",
+        }
+    }
+}
+
+/// A pattern, a line code and a shape: all that is needed to make a part and to read it.
+///
+/// Get one from a `Design`, a track file or a firmware blob.
+#[derive(Clone, Debug)]
+pub struct Track<'a> {
+    pattern: Pattern<'a>,
+    code: LineCode,
+    shape: Shape,
+}
+
+impl<'a> Track<'a> {
+    fn new(pattern: Pattern<'a>, code: LineCode, shape: Shape) -> Result<Self, TrackError> {
+        shape.check()?;
+        if !(1..MAX_POSITIONS).contains(&pattern.last_index()) {
+            return Err(TrackError::Positions);
+        }
+        if code == LineCode::Manchester && pattern.alphabet() != 2 {
+            return Err(TrackError::ManchesterNeedsBinary);
+        }
+        Ok(Self { pattern, code, shape })
+    }
+
+    /// The symbols, with their decoder.
+    pub fn pattern(&self) -> &Pattern<'a> {
+        &self.pattern
+    }
+
+    /// The same track with another decoder for its sequence; see [`Pattern::with_decoder`].
+    ///
+    /// # Errors
+    /// If the track is not cut from the decoder's sequence.
+    pub fn with_decoder<'d>(&self, decoder: crate::Decoder<'d>) -> Result<Track<'d>, TrackError> {
+        Track::new(self.pattern.with_decoder(decoder)?, self.code, self.shape)
+    }
+
+    /// How the symbols are marked.
+    pub fn line_code(&self) -> LineCode {
+        self.code
+    }
+
+    /// The part's form and size.
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// The number of symbols, `P`.
+    pub fn positions(&self) -> u64 {
+        self.pattern.last_index() + 1
+    }
+
+    /// The length of the code band in mm; on a disc, along the band's middle.
+    pub fn length(&self) -> f64 {
+        self.shape.length(self.positions())
+    }
+
+    /// The length of a symbol in mm; on a disc, along the band's middle.
+    pub fn pitch(&self) -> f64 {
+        match self.shape {
+            Shape::Strip { pitch, .. } => pitch,
+            _ => self.length() / self.positions() as f64,
+        }
+    }
+
+    /// The narrowest that a cell gets, in mm; on a disc, at the band's inner edge.
+    pub fn smallest_mark(&self) -> f64 {
+        let taper = match self.shape {
+            Shape::Disc { diameter, width, .. } => (diameter - 2.0 * width) / (diameter - width),
+            _ => 1.0,
+        };
+        self.pitch() * taper / self.code.cells_per_symbol() as f64
+    }
+
+    /// The angle of a position on a disc or drum.
+    pub fn degrees(&self, position: f64) -> Option<f64> {
+        self.pattern.is_closed().then(|| 360.0 * position / self.positions() as f64)
+    }
+
+    /// The distance of a position along a strip, or round a drum.
+    pub fn mm(&self, position: f64) -> Option<f64> {
+        (!matches!(self.shape, Shape::Disc { .. })).then(|| position * self.pitch())
+    }
+
+    /// Every cell of the part once, in track order, from 0 (light) to `k - 1` (dark).
+    pub fn cells(&self) -> impl Iterator<Item = u8> + Clone {
+        let code = self.code;
+        let symbols = (0..self.positions()).zip(self.pattern.symbols_from(0));
+        symbols.flat_map(move |(_, symbol)| code.cells(symbol))
+    }
+
+    /// A checksum of the marks, whatever their size, to tell whether a part belongs to a file.
+    pub fn fingerprint(&self) -> u32 {
+        let positions = self.positions();
+        let mut digest = CHECKSUM.digest();
+        digest.update(&positions.to_le_bytes());
+        digest.update(&[self.code.cells_per_symbol() as u8]);
+        let count = positions.min(FINGERPRINT_SYMBOLS);
+        for start in [0, positions - count] {
+            for symbol in self.pattern.symbols_from(start).take(count as usize) {
+                digest.update(&[symbol]);
+            }
+        }
+        digest.finalize()
+    }
+
+    /// Copies whatever the track borrows, so that it outlives its blob.
+    #[cfg(feature = "alloc")]
+    pub fn into_owned(self) -> Track<'static> {
+        Track { pattern: self.pattern.into_owned(), code: self.code, shape: self.shape }
+    }
+}

@@ -1,0 +1,207 @@
+//! Finds a track in a grey picture, and reads its position. It needs no calibration.
+//!
+//! The code band is a row of bars, whatever its shape, so one method serves them all:
+//!
+//! 1. Find straight edges, and chain those that stand side by side into rows.
+//! 2. Sample along a row as a line sensor would, and let the scanner name a place.
+//! 3. Fit the perspective to the edges that the track has there, and spread outward for as long
+//!    as the fit can predict the next ones.
+//! 4. Read every cell in view, and refuse unless they bear the place out.
+
+mod bars;
+mod edges;
+mod guide;
+mod picture;
+mod pose;
+mod reading;
+mod refine;
+mod rows;
+
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+
+pub use picture::{Picture, PictureError};
+pub use pose::Pose;
+
+use self::{bars::Bar, guide::Guide, reading::Reading};
+use crate::{Fix, Refusal, Scanner, Track, locate::Candidates, sequence::SequenceError};
+
+/// The search starts on a copy about this many pixels wide, and goes finer until it succeeds.
+const COARSEST: usize = 400;
+/// How many rows of bars are tried at each size.
+const MAX_ROWS: usize = 24;
+/// A picture whose levels span less than this is blank.
+const MIN_RANGE: u8 = 12;
+
+/// Places pictures of a binary track.
+///
+/// If a disc's centre is in the picture, the position is the one straight above that centre.
+/// Otherwise it is the one level with the picture's middle.
+///
+/// # Read a camera's buffer
+///
+/// ```
+/// use onetrack::{Design, Shape, simulate::{Camera, Simulator}, vision::{Picture, PictureReader}};
+///
+/// let track = Design::new(Shape::disc(100.0, 8.0)).positions(256)?;
+/// let photo = Simulator::new(&track, 1).photograph(&Camera::default(), 64.0);
+///
+/// let picture = Picture::new(&photo.pixels, photo.width, photo.height, photo.width)?;
+/// let fix = PictureReader::new(&track)?.read(picture).result()?;
+/// assert!((track.degrees(fix.position()).unwrap() - 90.0).abs() < 0.002);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct PictureReader<'t> {
+    track: &'t Track<'t>,
+    scanner: Scanner<'t>,
+    mirrored: bool,
+    inverted: bool,
+}
+
+/// What was found in one picture.
+#[derive(Clone, Debug)]
+pub struct Sighting {
+    result: Result<Fix, Refusal>,
+    reading: Option<Reading>,
+    bars: Vec<Bar>,
+}
+
+impl<'t> PictureReader<'t> {
+    /// A reader of pictures of `track`. Its sizes need only be rough.
+    ///
+    /// # Errors
+    /// If the track has more than two symbols.
+    pub fn new(track: &'t Track<'t>) -> Result<Self, SequenceError> {
+        Ok(Self { track, scanner: Scanner::new(track)?, mirrored: false, inverted: false })
+    }
+
+    /// Says whether a disc is seen from behind, so that its track runs anticlockwise.
+    pub const fn mirrored(self, mirrored: bool) -> Self {
+        Self { mirrored, ..self }
+    }
+
+    /// Says whether dark cells appear light.
+    pub const fn inverted(self, inverted: bool) -> Self {
+        Self { inverted, scanner: self.scanner.inverted(inverted), ..self }
+    }
+
+    /// Searches the whole picture for the track.
+    pub fn read(&self, picture: Picture) -> Sighting {
+        let mut furthest = Sighting::refused(Refusal::NoCode);
+        let pyramid = picture.pyramid(COARSEST);
+        let levels = pyramid.iter().map(picture::Reduced::picture).rev().chain([picture]);
+        for (level, halvings) in levels.zip((0..=pyramid.len()).rev()) {
+            let rows = rows::find(&bars::find(level, 1 << halvings), self.track);
+            for row in rows.iter().take(MAX_ROWS) {
+                for guide in Guide::along(row, self.track) {
+                    let sighting = self.try_guide(picture, &guide, true);
+                    if sighting.is_conclusive() {
+                        return sighting;
+                    }
+                    if sighting.progress() > furthest.progress() {
+                        furthest = sighting;
+                    }
+                }
+            }
+            furthest.bars.extend(rows.into_iter().take(MAX_ROWS).flatten());
+        }
+        if furthest.bars.is_empty() && pyramid.last().map_or(picture, picture::Reduced::picture).range() < MIN_RANGE {
+            furthest.result = Err(if picture.row(0)[0] > u8::MAX - MIN_RANGE { Refusal::Saturated } else { Refusal::TooDark });
+        }
+        furthest
+    }
+
+    /// Looks first where the band lay in an earlier picture from the same camera, which is several
+    /// times quicker. The track may have moved any distance along itself.
+    pub fn follow(&self, picture: Picture, earlier: &Pose) -> Sighting {
+        let sighting = self.try_guide(picture, &Guide::of_pose(earlier, picture), false);
+        if sighting.result.is_ok() { sighting } else { self.read(picture) }
+    }
+
+    /// Reads along `guide`, and against it too if `both_ways`.
+    fn try_guide(&self, picture: Picture, guide: &Guide, both_ways: bool) -> Sighting {
+        let profile = guide.profile(picture);
+        let mut workspace = vec![0.0; Scanner::workspace_len(profile.len())];
+        let scanner = guide.scale.map_or(self.scanner, |scale| self.scanner.scale(scale as f32));
+        let mut one_way = |backward: bool| {
+            let inspection = scanner.reversed(backward).inspect(&profile, &mut workspace);
+            let found = inspection.result().and_then(|fix| {
+                let seed = guide.seed(self.track, picture, &inspection, &fix, backward, self.mirrored).ok_or(Refusal::NoCode)?;
+                Ok(Reading::new(self.track, picture, &refine::refine(self.track, picture, seed, self.inverted).ok_or(Refusal::NoCode)?, self.inverted))
+            });
+            match found {
+                Ok(reading) => Sighting { result: reading.result, reading: Some(reading), bars: vec![] },
+                // Whatever the bars were, they were not shown to be this track.
+                Err(Refusal::Ambiguous(_)) => Sighting::refused(Refusal::TooFewSymbols),
+                Err(refusal) => Sighting::refused(refusal),
+            }
+        };
+        let forward = one_way(false);
+        let backward = if both_ways { one_way(true) } else { Sighting::refused(Refusal::NoCode) };
+        self.choose([forward, backward])
+    }
+
+    /// Chooses between the two ways of reading one band. The code alone tells them apart only in a
+    /// long view; a disc's curvature does so in any.
+    fn choose(&self, mut ways: [Sighting; 2]) -> Sighting {
+        ways.sort_by_key(|way| core::cmp::Reverse((way.result.is_ok(), way.progress())));
+        let [best, other] = ways;
+        let is_expected = |way: &Sighting| way.pose().is_some_and(|pose| pose.is_mirrored() == self.mirrored);
+        let lead = best.support() - other.support();
+        let chosen = match (best.result, other.result) {
+            (Ok(_), Ok(_)) if lead < reading::DECISIVE && is_expected(&best) != is_expected(&other) => {
+                if is_expected(&best) || lead > 0 { best } else { other }
+            }
+            (Ok(a), Ok(b)) if lead < reading::DECISIVE => {
+                return Sighting { result: Err(Refusal::Ambiguous(Candidates::of([a.index, b.index]))), ..best };
+            }
+            _ => best,
+        };
+        if chosen.result.is_ok() && !is_expected(&chosen) { Sighting { result: Err(Refusal::Mirrored), ..chosen } } else { chosen }
+    }
+}
+
+impl Sighting {
+    /// The fix, with its evidence.
+    ///
+    /// # Errors
+    /// With the cause, unless exactly one place fits.
+    pub fn result(&self) -> Result<Fix, Refusal> {
+        self.result
+    }
+
+    /// Where the band lies, if one was found. It is to be trusted only with a fix.
+    pub fn pose(&self) -> Option<&Pose> {
+        self.reading.as_ref().map(|reading| &reading.pose)
+    }
+
+    /// The cells in view: the positions that each covers, and whether it was read as dark.
+    pub fn cells(&self) -> impl Iterator<Item = (Range<f64>, Option<bool>)> {
+        self.reading.iter().flat_map(|reading| reading.cells.iter().cloned())
+    }
+
+    /// After a refusal, the two ends of each bar in the rows that were tried, in pixels.
+    pub fn bars(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
+        self.bars.iter().map(|bar| [-1.0, 1.0].map(|end| bar.middle + bar.half() * end).map(|at| [at.x, at.y]))
+    }
+
+    fn refused(refusal: Refusal) -> Self {
+        Self { result: Err(refusal), reading: None, bars: vec![] }
+    }
+
+    /// Whether the track was found for certain, so that searching on would be no use.
+    fn is_conclusive(&self) -> bool {
+        self.reading.as_ref().is_some_and(|reading| reading.result.is_ok())
+    }
+
+    fn support(&self) -> i64 {
+        self.reading.as_ref().map_or(0, |reading| reading.support)
+    }
+
+    /// Ranks refusals by how much they say.
+    fn progress(&self) -> (bool, i64, bool) {
+        (self.reading.is_some(), self.support(), self.result != Err(Refusal::NoCode))
+    }
+}

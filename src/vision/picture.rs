@@ -1,0 +1,131 @@
+//! A borrowed grey picture.
+
+use alloc::{vec, vec::Vec};
+
+use crate::plane::{Point, point};
+
+/// Why a buffer is no [`Picture`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PictureError {
+    /// A side is zero, or there are more pixels than [`Picture::MAX_PIXELS`].
+    #[error("a picture must have from 1 to 2^28 pixels; scale it down")]
+    Size,
+    /// The stride is less than the width, or the buffer ends before the last row does.
+    #[error("the buffer does not hold a picture of this size; check the width, the height and the stride")]
+    Buffer,
+}
+
+/// Rows of 8-bit grey pixels, from the top. Pixel `(x, y)` is centred on those coordinates.
+#[derive(Clone, Copy)]
+pub struct Picture<'p> {
+    pixels: &'p [u8],
+    width: usize,
+    height: usize,
+    stride: usize,
+}
+
+/// A picture at half the size of another.
+pub(super) struct Reduced {
+    pixels: Vec<u8>,
+    width: usize,
+}
+
+impl<'p> Picture<'p> {
+    /// The most pixels in a picture.
+    pub const MAX_PIXELS: usize = 1 << 28;
+
+    /// Borrows a buffer whose rows start `stride` bytes apart, such as a video frame's Y plane.
+    ///
+    /// # Errors
+    /// If the sizes are out of range, or do not fit the buffer.
+    pub fn new(pixels: &'p [u8], width: usize, height: usize, stride: usize) -> Result<Self, PictureError> {
+        if !(1..=Self::MAX_PIXELS).contains(&width.saturating_mul(height)) {
+            return Err(PictureError::Size);
+        }
+        if stride < width || (height - 1).saturating_mul(stride).saturating_add(width) > pixels.len() {
+            return Err(PictureError::Buffer);
+        }
+        Ok(Self { pixels, width, height, stride })
+    }
+
+    /// In pixels.
+    pub const fn width(&self) -> usize {
+        self.width
+    }
+
+    /// In pixels.
+    pub const fn height(&self) -> usize {
+        self.height
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, y: usize) -> &'p [u8] {
+        &self.pixels[y * self.stride..][..self.width]
+    }
+
+    pub(super) fn middle(&self) -> Point {
+        point(self.width as f64 - 1.0, self.height as f64 - 1.0) * 0.5
+    }
+
+    /// Whether `at` is at least `inset` pixels inside the outermost pixels' centres.
+    #[inline]
+    pub(super) fn contains(&self, at: Point, inset: f64) -> bool {
+        at.x >= inset && at.y >= inset && at.x + inset < self.width as f64 - 1.0 && at.y + inset < self.height as f64 - 1.0
+    }
+
+    /// The mean of `count` samples from `centre - reach` to `centre + reach`, if all are in the picture.
+    #[inline]
+    pub(super) fn mean(&self, centre: Point, reach: Point, count: u32) -> Option<f32> {
+        if !(self.contains(centre - reach, 1e-6) && self.contains(centre + reach, 1e-6)) {
+            return None;
+        }
+        let step = reach * (2.0 / f64::from(count));
+        let first = centre - reach + step * 0.5;
+        // In fixed point, with 32 bits of fraction.
+        let [mut x, mut y, dx, dy] = [first.x, first.y, step.x, step.y].map(|value| (value * 4_294_967_296.0) as i64);
+        let mut sum = 0_u64;
+        for _ in 0..count {
+            let (right, down) = (u32::from((x >> 24) as u8), u32::from((y >> 24) as u8));
+            let near = self.pixels.get((y >> 32) as usize * self.stride + (x >> 32) as usize..)?.get(..self.stride + 2)?;
+            let blend = |at: usize| u32::from(near[at]) * (256 - right) + u32::from(near[at + 1]) * right;
+            sum += u64::from(blend(0) * (256 - down) + blend(self.stride) * down);
+            (x, y) = (x + dx, y + dy);
+        }
+        Some(sum as f32 / (65_536 * count) as f32)
+    }
+
+    /// The brightest pixel less the darkest.
+    pub(super) fn range(&self) -> u8 {
+        let pixels = || (0..self.height).flat_map(|y| self.row(y));
+        pixels().max().unwrap_or(&0) - pixels().min().unwrap_or(&0)
+    }
+
+    /// Ever smaller copies, each half the one before, down to about `coarsest` pixels across.
+    pub(super) fn pyramid(&self, coarsest: usize) -> Vec<Reduced> {
+        let halved = |picture: Picture| (picture.width.max(picture.height) > coarsest && picture.width.min(picture.height) >= 32).then(|| picture.halved());
+        core::iter::successors(halved(*self), |larger| halved(larger.picture())).collect()
+    }
+
+    fn halved(&self) -> Reduced {
+        let width = self.width / 2;
+        let mut pixels = vec![0; width * (self.height / 2)];
+        for (y, row) in pixels.chunks_exact_mut(width).enumerate() {
+            let pairs = |y| self.row(y).as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).map(|pair| (pair & 0xff) + (pair >> 8));
+            row.iter_mut().zip(pairs(2 * y).zip(pairs(2 * y + 1))).for_each(|(pixel, (above, below))| *pixel = ((above + below + 2) / 4) as u8);
+        }
+        Reduced { pixels, width }
+    }
+}
+
+impl Reduced {
+    pub(super) fn picture(&self) -> Picture<'_> {
+        Picture { pixels: &self.pixels, width: self.width, height: self.pixels.len() / self.width, stride: self.width }
+    }
+}
+
+impl core::fmt::Debug for Picture<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(f, "Picture of {} by {}", self.width, self.height)
+    }
+}

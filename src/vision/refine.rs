@@ -1,0 +1,194 @@
+//! Fits a pose to the band's edges, spreading out from where the code was first read.
+
+use alloc::{vec, vec::Vec};
+
+use super::{
+    Picture,
+    edges::{self, Border, Edge, Probe},
+    pose::{Pose, TERMS},
+};
+use crate::{
+    Track,
+    locate::scan::cells::Place,
+    plane::{Point, point},
+    squares::Squares,
+};
+
+/// The pose's terms, the two biases of an edge, and the observation.
+const COLUMNS: usize = TERMS + 3;
+/// How far each unknown is expected to lie from its first value: the camera's matrix, distortion,
+/// the band's width, and the biases in pixels. A tilt of 30 degrees gives perspective of about 0.25.
+const EXPECTED: [f64; TERMS + 2] = [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.3, 0.3, 0.4, 0.06, 0.6, 1.0, 0.5];
+const MAX_ROUNDS: usize = 16;
+/// Borders are taken in blocks of this many, and at most this many blocks are measured.
+const BLOCK: usize = 12;
+const MAX_BLOCKS: usize = 64;
+/// A block is measured once the pose places it to within this share of a cell.
+const SURE: f64 = 0.15;
+/// An edge that misses by this many standard deviations has no weight.
+const CUTOFF: f64 = 4.7;
+const MIN_EDGES: usize = 12;
+
+/// A rough pose, from reading along a guide.
+pub(super) struct Seed {
+    pub(super) pose: Pose,
+    /// Places along the track, each with its pixel and the vector to the band's outer edge.
+    pub(super) pins: Vec<(f64, Point, Point)>,
+    /// In pixels.
+    pub(super) blur: f64,
+}
+
+/// A pose that is fitted to edges.
+pub(super) struct Refined {
+    pub(super) pose: Pose,
+    pub(super) blur: f64,
+    /// The median contrast of the edges, and how far they scatter in pixels.
+    pub(super) contrast: f64,
+    pub(super) scatter: f64,
+    biases: [f64; 2],
+    /// What the terms are drawn toward.
+    first: [f64; TERMS],
+    squares: Squares<COLUMNS, f64>,
+}
+
+pub(super) fn refine(track: &Track, picture: Picture, seed: Seed, inverted: bool) -> Option<Refined> {
+    let (from, to) = (seed.pins.first()?.0, seed.pins.last()?.0);
+    let mut fit = Refined::pinned(seed);
+    let place = Place { pattern: track.pattern(), code: track.line_code(), index: fit.pose.origin, cell: 0 };
+    let borders = edges::borders(&place, &fit.pose);
+    let blocks: Vec<&[Border]> = borders.chunks(BLOCK).collect();
+    let mut edges = vec![];
+
+    let mut probe = Probe { picture, inverted, reach: f64::MAX, rows: 2 };
+    let mut chosen: Vec<bool> = blocks.iter().map(|block| block[block.len() - 1].position >= from && block[0].position <= to).collect();
+    for _ in 0..MAX_ROUNDS {
+        fit.measure(&probe, &blocks, &chosen, &mut edges)?;
+        let mut has_grown = false;
+        for (block, chosen) in blocks.iter().zip(&mut chosen).filter(|(_, chosen)| !**chosen) {
+            *chosen = fit.is_sure_of(&block[block.len() / 2], picture);
+            has_grown |= *chosen;
+        }
+        if !has_grown {
+            break;
+        }
+    }
+    // A narrow look is less noisy and less troubled by shading, now that the edges are known.
+    probe.reach = 2.2 * fit.blur + 1.0;
+    for rows in [2, 10] {
+        fit.measure(&Probe { rows, ..probe }, &blocks, &chosen, &mut edges)?;
+    }
+    Some(fit)
+}
+
+impl Refined {
+    /// The standard deviation of anything that is worked out from the pose.
+    pub(super) fn deviation(&self, of: impl Fn(&Pose) -> f64) -> f64 {
+        const NUDGE: f64 = 1e-7;
+        let (value, mut gradient) = (of(&self.pose), [0.0; COLUMNS]);
+        for (term, slope) in gradient.iter_mut().enumerate().take(TERMS) {
+            let mut nudged = self.pose;
+            nudged.terms[term] += NUDGE;
+            *slope = (of(&nudged) - value) / NUDGE;
+        }
+        libm::sqrt(self.squares.covariance(gradient, gradient))
+    }
+
+    fn pinned(seed: Seed) -> Self {
+        let Seed { pose, pins, blur } = seed;
+        let mut fit = Self { pose, blur, contrast: 0.0, scatter: 0.0, biases: [0.0; 2], first: [0.0; TERMS], squares: Squares::EMPTY };
+        let mut edges = vec![];
+        for &(along, middle, half) in &pins {
+            for (across, normal) in [-1.0, 1.0].into_iter().flat_map(|across| [point(1.0, 0.0), point(0.0, 1.0)].map(|normal| (across, normal))) {
+                edges.push(Edge { along: pose.along(along), across, seen: middle + half * across, normal, biases: [0.0; 2], contrast: 1.0, is_rim: true });
+            }
+        }
+        for _ in 0..6 {
+            fit.step(&edges, |_, _| 0.25);
+        }
+        // The linear terms may be anything; the others are still best expected at zero.
+        fit.first[..8].copy_from_slice(&fit.pose.terms[..8]);
+        fit
+    }
+
+    fn is_sure_of(&self, border: &Border, picture: Picture) -> bool {
+        let frame = self.pose.frame_at(&border.along, 0.0);
+        let deviation = |direction: Point| {
+            let row = padded(self.pose.gradient(&border.along, 0.0, direction.unit()).1, [0.0; 2], 0.0);
+            libm::sqrt(self.squares.covariance(row, row))
+        };
+        let cell = frame.along.length() / self.pose.per_symbol();
+        picture.contains(frame.at, -(BLOCK as f64) * cell)
+            && self.pose.shows(&frame)
+            && deviation(frame.across.left()) < SURE * cell
+            && deviation(frame.along.left()) < SURE * frame.across.length()
+    }
+
+    /// Measures the chosen blocks, or an even share of them, and fits the pose to their edges.
+    fn measure(&mut self, probe: &Probe, blocks: &[&[Border]], chosen: &[bool], edges: &mut Vec<Edge>) -> Option<()> {
+        let chosen = blocks.iter().zip(chosen).filter(|(_, chosen)| **chosen);
+        let is_rough = probe.rows <= 2;
+        let every = chosen.clone().count().div_ceil(if is_rough { MAX_BLOCKS / 4 } else { MAX_BLOCKS }).max(1);
+        edges.clear();
+        chosen.step_by(every).for_each(|(block, _)| probe.measure(&self.pose, block, edges));
+        if edges.len() < MIN_EDGES {
+            return None;
+        }
+        self.contrast = median(edges.iter().map(|edge| edge.contrast));
+
+        // While the pose spreads, it is taken as less sure than it seems: what it has not yet
+        // seen of the lens and the print is not in the scatter.
+        let least = if is_rough { 0.1 } else { 0.003 };
+        for _ in 0..if is_rough { 3 } else { 2 } {
+            let scatter = |is_rim| median(edges.iter().filter(|edge| edge.is_rim == is_rim).map(|edge| self.miss(edge).abs())) * 1.5 + least;
+            let (scatters, contrast) = ([scatter(false), scatter(true)], self.contrast);
+            self.scatter = scatters[0];
+            // Tukey's weight, which lets go of whatever is covered.
+            self.step(edges, |edge, miss| {
+                let scatter = scatters[usize::from(edge.is_rim)];
+                let inside = (1.0 - miss * miss / (CUTOFF * CUTOFF * scatter * scatter)).max(0.0);
+                let root = inside * (edge.contrast / contrast).min(1.0) / scatter;
+                root * root
+            });
+        }
+        Some(())
+    }
+
+    fn miss(&self, edge: &Edge) -> f64 {
+        self.miss_from(edge, self.pose.frame_at(&edge.along, edge.across).at)
+    }
+
+    fn miss_from(&self, edge: &Edge, expected: Point) -> f64 {
+        (edge.seen - expected).dot(edge.normal) - edge.biases[0] * self.biases[0] - edge.biases[1] * self.biases[1]
+    }
+
+    /// One Gauss-Newton step.
+    fn step(&mut self, edges: &[Edge], weight: impl Fn(&Edge, f64) -> f64) {
+        let mut squares = Squares::EMPTY;
+        for edge in edges {
+            let (expected, gradient) = self.pose.gradient(&edge.along, edge.across, edge.normal);
+            let miss = self.miss_from(edge, expected);
+            squares.add(&padded(gradient, edge.biases, miss), weight(edge, miss));
+        }
+        let unknowns = self.pose.terms.iter_mut().chain(&mut self.biases);
+        let mut unknowns: Vec<&mut f64> = unknowns.collect();
+        for (i, (unknown, expected)) in unknowns.iter().zip(EXPECTED).enumerate() {
+            squares.prior(i, self.first.get(i).unwrap_or(&0.0) - **unknown, 1.0 / (expected * expected));
+        }
+        squares.eliminate(0..COLUMNS - 1);
+        unknowns.iter_mut().zip(squares.solution()).for_each(|(unknown, step)| **unknown += step);
+        self.squares = squares;
+    }
+}
+
+fn padded(gradient: [f64; TERMS], biases: [f64; 2], miss: f64) -> [f64; COLUMNS] {
+    let mut row = [miss; COLUMNS];
+    row[..TERMS].copy_from_slice(&gradient);
+    row[TERMS..TERMS + 2].copy_from_slice(&biases);
+    row
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}
