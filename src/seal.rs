@@ -44,8 +44,10 @@ impl Seal {
         buffer: &'b mut [u8],
     ) -> Result<&'b mut [u8], StoreError> {
         let sealed = buffer.get_mut(..self.size(body)).ok_or(StoreError::BufferTooSmall)?;
-        let (content, checksum) = sealed.split_last_chunk_mut().ok_or(StoreError::BufferTooSmall)?;
-        let (tag, rest) = content.split_at_mut_checked(self.tag.len()).ok_or(StoreError::BufferTooSmall)?;
+        let (content, checksum) =
+            sealed.split_last_chunk_mut().ok_or(StoreError::BufferTooSmall)?;
+        let (tag, rest) =
+            content.split_at_mut_checked(self.tag.len()).ok_or(StoreError::BufferTooSmall)?;
         tag.copy_from_slice(self.tag);
         postcard::to_slice(&(self.version, body), rest).map_err(|_| StoreError::BufferTooSmall)?;
         *checksum = CHECKSUM.checksum(content).to_le_bytes();

@@ -7,7 +7,15 @@ use core::{
 
 /// `f32`, which a microcontroller has, or `f64`.
 pub(crate) trait Real:
-    Copy + PartialOrd + From<f32> + Sum + AddAssign + SubAssign + Neg<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+    Copy
+    + PartialOrd
+    + From<f32>
+    + Sum
+    + AddAssign
+    + SubAssign
+    + Neg<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
 {
     const ZERO: Self;
 }

@@ -1,13 +1,23 @@
 //! Pictures of what a decoder saw, for someone who is setting up a sensor.
 
-use std::{format, io::Write, string::{String, ToString}, vec, vec::Vec};
+use std::{
+    format,
+    io::Write,
+    string::{String, ToString},
+    vec,
+    vec::Vec,
+};
 
 use super::{
     ArtworkError,
     figure::{BLACK, Colour, Contour, Figure, Layer, Point, Sheet, WHITE, point},
     font, png, svg,
 };
-use crate::{Fix, Refusal, locate::Inspection, vision::{Picture, Sighting}};
+use crate::{
+    Fix, Refusal,
+    locate::Inspection,
+    vision::{Picture, Sighting},
+};
 
 // These stay distinct to colour-blind eyes (Okabe and Ito, 2008).
 const BLUE: Colour = [0, 114, 178];
@@ -33,26 +43,47 @@ impl<'p> Chart<'p> {
     pub fn of_scan(samples: &[f32], inspection: &Inspection) -> Self {
         let size = point((samples.len() as f64 * 2.0).clamp(1200.0, 8000.0), 480.0);
         let (low, high) = (point(-size.x / 2.0 + 90.0, -150.0), point(size.x / 2.0 - 20.0, 180.0));
-        let fitted: Vec<f32> = (0..samples.len()).map_while(|pixel| inspection.fitted(pixel)).collect();
+        let fitted: Vec<f32> =
+            (0..samples.len()).map_while(|pixel| inspection.fitted(pixel)).collect();
         let values = samples.iter().copied().filter(|value| value.is_finite()).map(f64::from);
-        let (least, most) = (values.clone().reduce(f64::min).unwrap_or(0.0), values.reduce(f64::max).unwrap_or(1.0));
-        let x = |pixel: f64| (low.x + (high.x - low.x) * pixel / samples.len().max(1) as f64).clamp(low.x, high.x);
-        let y = |value: f32| (low.y + 10.0 + 310.0 * (f64::from(value) - least) / (most - least).max(1e-30)).clamp(low.y, high.y);
+        let (least, most) = (
+            values.clone().reduce(f64::min).unwrap_or(0.0),
+            values.reduce(f64::max).unwrap_or(1.0),
+        );
+        let x = |pixel: f64| {
+            (low.x + (high.x - low.x) * pixel / samples.len().max(1) as f64).clamp(low.x, high.x)
+        };
+        let y = |value: f32| {
+            (low.y + 10.0 + 310.0 * (f64::from(value) - least) / (most - least).max(1e-30))
+                .clamp(low.y, high.y)
+        };
         let trace = |values: &[f32]| -> Vec<Point> {
             let points = (0..).zip(values).filter(|(_, value)| value.is_finite());
-            points.map(|(pixel, &value): (u32, _)| point(x(f64::from(pixel) + 0.5), y(value))).collect()
+            points
+                .map(|(pixel, &value): (u32, _)| point(x(f64::from(pixel) + 0.5), y(value)))
+                .collect()
         };
 
-        let mut figures = vec![Figure::filled(Layer::Code, WHITE, Contour::rectangle(size * -0.5, size * 0.5))];
+        let mut figures =
+            vec![Figure::filled(Layer::Code, WHITE, Contour::rectangle(size * -0.5, size * 0.5))];
         for (colour, dark) in [(BLACK, Some(true)), (PALE, Some(false)), (RED, None)] {
             let cells = inspection.cells().filter(|cell| cell.dark == dark);
-            let boxes = cells.map(|cell| Contour::rectangle(point(x(cell.from.into()), -185.0), point(x(cell.to.into()), -160.0)));
+            let boxes = cells.map(|cell| {
+                Contour::rectangle(
+                    point(x(cell.from.into()), -185.0),
+                    point(x(cell.to.into()), -160.0),
+                )
+            });
             figures.push(Figure { layer: Layer::Clock, colour, area: boxes.collect(), path: None });
         }
         let lines = |colour, width, strokes| Figure::strokes(Layer::Notes, colour, width, strokes);
         let middle = x(samples.len() as f64 / 2.0);
         figures.extend([
-            lines(PALE, 1.0, vec![vec![low, point(low.x, high.y), high, point(high.x, low.y), low]]),
+            lines(
+                PALE,
+                1.0,
+                vec![vec![low, point(low.x, high.y), high, point(high.x, low.y), low]],
+            ),
             lines(GREEN, 1.5, vec![vec![point(middle, -192.0), point(middle, high.y)]]),
             lines(ORANGE, 3.5, vec![trace(&fitted)]),
             lines(BLUE, 1.2, vec![trace(samples)]),
@@ -74,7 +105,10 @@ impl<'p> Chart<'p> {
         ] {
             figures.push(lines(colour, font::pen(TEXT), font::strokes(&text, at, TEXT)));
         }
-        Self { sheet: Sheet { title: "A line scan".into(), size, figures, is_strip: false }, backdrop: None }
+        Self {
+            sheet: Sheet { title: "A line scan".into(), size, figures, is_strip: false },
+            backdrop: None,
+        }
     }
 
     /// A picture with the band found in it, the cells read, the erased stretches and the mark at
@@ -83,33 +117,75 @@ impl<'p> Chart<'p> {
         let size = point(picture.width() as f64, picture.height() as f64);
         let on_sheet = |[x, y]: [f64; 2]| point(x + 0.5 - size.x / 2.0, size.y / 2.0 - y - 0.5);
         let pen = (size.x.max(size.y) / 800.0).max(1.0);
-        let lines = |colour, width, strokes| Figure::strokes(Layer::Notes, colour, width * pen, strokes);
+        let lines =
+            |colour, width, strokes| Figure::strokes(Layer::Notes, colour, width * pen, strokes);
 
         let mut figures = vec![];
         if let Some(pose) = sighting.pose() {
             let at = |position: f64, across: f64| on_sheet(pose.pixel(position, across));
             let row = |across: f64, wanted: &dyn Fn(Option<bool>) -> bool| -> Vec<Vec<Point>> {
-                sighting.cells().filter(|(_, dark)| wanted(*dark)).map(|(cell, _)| vec![at(cell.start, across), at(cell.end, across)]).collect()
+                sighting
+                    .cells()
+                    .filter(|(_, dark)| wanted(*dark))
+                    .map(|(cell, _)| vec![at(cell.start, across), at(cell.end, across)])
+                    .collect()
             };
-            figures.push(lines(GREEN, 1.5, [-1.0, 1.0].into_iter().flat_map(|edge| row(edge, &|_| true)).collect()));
-            for (colour, dark, reach) in [(BLUE, Some(true), 0.25), (ORANGE, Some(false), 0.25), (RED, None, 0.6)] {
+            figures.push(lines(
+                GREEN,
+                1.5,
+                [-1.0, 1.0].into_iter().flat_map(|edge| row(edge, &|_| true)).collect(),
+            ));
+            for (colour, dark, reach) in
+                [(BLUE, Some(true), 0.25), (ORANGE, Some(false), 0.25), (RED, None, 0.6)]
+            {
                 let cells = sighting.cells().filter(|(_, read)| *read == dark);
-                let boxes = cells.map(|(cell, _)| clockwise([at(cell.start, -reach), at(cell.start, reach), at(cell.end, reach), at(cell.end, -reach)]));
-                figures.push(Figure { layer: Layer::Code, colour, area: boxes.collect(), path: None });
+                let boxes = cells.map(|(cell, _)| {
+                    clockwise([
+                        at(cell.start, -reach),
+                        at(cell.start, reach),
+                        at(cell.end, reach),
+                        at(cell.end, -reach),
+                    ])
+                });
+                figures.push(Figure {
+                    layer: Layer::Code,
+                    colour,
+                    area: boxes.collect(),
+                    path: None,
+                });
             }
             if let Ok(fix) = sighting.result() {
                 let mark = || vec![vec![at(fix.position(), -2.2), at(fix.position(), 2.2)]];
                 figures.extend([lines(WHITE, 6.0, mark()), lines(PURPLE, 3.5, mark())]);
             }
         } else {
-            figures.push(lines(ORANGE, 1.0, sighting.bars().map(|ends| ends.map(on_sheet).to_vec()).collect()));
+            figures.push(lines(
+                ORANGE,
+                1.0,
+                sighting.bars().map(|ends| ends.map(on_sheet).to_vec()).collect(),
+            ));
         }
         let text = caption(sighting.result());
         let height = (TEXT * pen).min(size.x / (font::width(&text, 1.0) + 2.0));
         let corner = point(-size.x / 2.0, size.y / 2.0 - 2.2 * height);
-        figures.push(Figure::filled(Layer::Aside, PALE, Contour::rectangle(corner, corner + point(font::width(&text, height) + 2.0 * height, 2.2 * height))));
-        figures.push(Figure::strokes(Layer::Aside, BLACK, font::pen(height), font::strokes(&text, corner + point(height, 0.6 * height), height)));
-        Self { sheet: Sheet { title: "A picture".into(), size, figures, is_strip: false }, backdrop: Some(picture) }
+        figures.push(Figure::filled(
+            Layer::Aside,
+            PALE,
+            Contour::rectangle(
+                corner,
+                corner + point(font::width(&text, height) + 2.0 * height, 2.2 * height),
+            ),
+        ));
+        figures.push(Figure::strokes(
+            Layer::Aside,
+            BLACK,
+            font::pen(height),
+            font::strokes(&text, corner + point(height, 0.6 * height), height),
+        ));
+        Self {
+            sheet: Sheet { title: "A picture".into(), size, figures, is_strip: false },
+            backdrop: Some(picture),
+        }
     }
 
     /// Writes the chart as SVG, without any picture behind it.

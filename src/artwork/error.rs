@@ -16,7 +16,9 @@ pub enum ArtworkError {
     #[error("{0}")]
     TooLarge(String),
     /// Grey levels or colours were asked of a format with two tones.
-    #[error("this format has only dark and light; an alphabet above 2 or a palette needs SVG, PDF or a PNG that is not 1-bit")]
+    #[error(
+        "this format has only dark and light; an alphabet above 2 or a palette needs SVG, PDF or a PNG that is not 1-bit"
+    )]
     TwoTone,
     /// The destination failed.
     #[error(transparent)]

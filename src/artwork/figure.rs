@@ -43,15 +43,25 @@ impl Edge {
         let at = move |i: usize| match i {
             0 => self.from,
             _ if i == count => self.to,
-            _ => self.centre() + turned(self.from - self.centre(), self.sweep * i as f64 / count as f64),
+            _ => {
+                self.centre()
+                    + turned(self.from - self.centre(), self.sweep * i as f64 / count as f64)
+            }
         };
-        (0..count).map(move |i| Self { from: at(i), to: at(i + 1), sweep: self.sweep / count as f64 })
+        (0..count).map(move |i| Self {
+            from: at(i),
+            to: at(i + 1),
+            sweep: self.sweep / count as f64,
+        })
     }
 
     /// The control points of the Bézier curve that is nearest to an arc.
     pub(super) fn controls(&self) -> [Point; 2] {
         let (centre, reach) = (self.centre(), 4.0 / 3.0 * libm::tan(self.sweep / 4.0));
-        [self.from + (self.from - centre).left() * reach, self.to - (self.to - centre).left() * reach]
+        [
+            self.from + (self.from - centre).left() * reach,
+            self.to - (self.to - centre).left() * reach,
+        ]
     }
 }
 
@@ -75,34 +85,57 @@ impl Contour {
     }
 
     pub(super) fn circle(centre: Point, radius: f64) -> Self {
-        Self((0..4).map(|i| (centre + Point::polar(radius, f64::from(i) * FRAC_PI_2), -FRAC_PI_2)).collect())
+        Self(
+            (0..4)
+                .map(|i| (centre + Point::polar(radius, f64::from(i) * FRAC_PI_2), -FRAC_PI_2))
+                .collect(),
+        )
     }
 
     /// Adds an arc about the origin between two angles of [`Point::polar`], and a line from its end.
     pub(super) fn arc(mut self, radius: f64, from: f64, to: f64) -> Self {
         let parts = ((to - from).abs() / FRAC_PI_2).ceil().max(1.0);
         let step = (to - from) / parts;
-        self.0.extend((0..parts as u32).map(|i| (Point::polar(radius, from + f64::from(i) * step), -step)));
+        self.0.extend(
+            (0..parts as u32).map(|i| (Point::polar(radius, from + f64::from(i) * step), -step)),
+        );
         self.0.push((Point::polar(radius, to), 0.0));
         self
     }
 
     /// What a round pen covers from one point to another.
     fn capsule(from: Point, to: Point, width: f64) -> Self {
-        let along = if from == to { point(width / 2.0, 0.0) } else { (to - from) * (width / 2.0 / (to - from).length()) };
+        let along = if from == to {
+            point(width / 2.0, 0.0)
+        } else {
+            (to - from) * (width / 2.0 / (to - from).length())
+        };
         let (side, turn) = (along.left(), -PI / 2.0);
-        let mut corners = vec![(to + side, turn), (to + along, turn), (to - side, 0.0), (from - side, turn), (from - along, turn), (from + side, 0.0)];
+        let mut corners = vec![
+            (to + side, turn),
+            (to + along, turn),
+            (to - side, 0.0),
+            (from - side, turn),
+            (from - along, turn),
+            (from + side, 0.0),
+        ];
         corners.retain(|&(_, sweep)| from != to || sweep != 0.0);
         Self(corners)
     }
 
     pub(super) fn edges(&self) -> impl Iterator<Item = Edge> {
-        self.0.iter().zip(self.0.iter().cycle().skip(1)).map(|(&(from, sweep), &(to, _))| Edge { from, to, sweep })
+        self.0.iter().zip(self.0.iter().cycle().skip(1)).map(|(&(from, sweep), &(to, _))| Edge {
+            from,
+            to,
+            sweep,
+        })
     }
 
     /// The corners of a polygon that strays from the contour by at most `tolerance`.
     pub(super) fn flattened(&self, tolerance: f64) -> impl Iterator<Item = Point> {
-        let parts = move |edge: &Edge| libm::sqrt(1.1 * edge.sagitta() / tolerance).ceil().max(1.0) as usize;
+        let parts = move |edge: &Edge| {
+            libm::sqrt(1.1 * edge.sagitta() / tolerance).ceil().max(1.0) as usize
+        };
         self.edges().flat_map(move |edge| edge.split(parts(&edge))).map(|edge| edge.from)
     }
 
@@ -113,7 +146,8 @@ impl Contour {
     }
 
     fn mirrored(&self) -> Self {
-        Self(self.0.iter().map(|&(corner, sweep)| (point(-corner.x, corner.y), -sweep)).collect()).reversed()
+        Self(self.0.iter().map(|&(corner, sweep)| (point(-corner.x, corner.y), -sweep)).collect())
+            .reversed()
     }
 }
 
@@ -163,8 +197,17 @@ impl Figure {
     }
 
     /// Lines drawn with a round pen.
-    pub(super) fn strokes(layer: Layer, colour: Colour, width: f64, strokes: Vec<Vec<Point>>) -> Self {
-        let area = strokes.iter().flat_map(|stroke| stroke.windows(2)).map(|ends| Contour::capsule(ends[0], ends[1], width)).collect();
+    pub(super) fn strokes(
+        layer: Layer,
+        colour: Colour,
+        width: f64,
+        strokes: Vec<Vec<Point>>,
+    ) -> Self {
+        let area = strokes
+            .iter()
+            .flat_map(|stroke| stroke.windows(2))
+            .map(|ends| Contour::capsule(ends[0], ends[1], width))
+            .collect();
         Self { layer, colour, area, path: Some(ToolPath::Strokes(strokes)) }
     }
 
@@ -172,7 +215,9 @@ impl Figure {
         self.area.iter_mut().for_each(|contour| *contour = contour.mirrored());
         match &mut self.path {
             Some(ToolPath::Closed(contour)) => *contour = contour.mirrored(),
-            Some(ToolPath::Strokes(strokes)) => strokes.iter_mut().flatten().for_each(|point| point.x = -point.x),
+            Some(ToolPath::Strokes(strokes)) => {
+                strokes.iter_mut().flatten().for_each(|point| point.x = -point.x)
+            }
             None => {}
         }
     }

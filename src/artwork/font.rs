@@ -21,11 +21,17 @@ pub(super) fn pen(height: f64) -> f64 {
 /// The strokes of `text` in capitals, starting at `origin` on the baseline.
 pub(super) fn strokes(text: &str, origin: Point, height: f64) -> Vec<Vec<Point>> {
     let stroke = |column: usize, stroke: &str| -> Vec<Point> {
-        let at = |xy: &[u8]| point(column as f64 * ADVANCE + f64::from(xy[0] - b'0'), f64::from(xy[1] - b'0'));
+        let at = |xy: &[u8]| {
+            point(column as f64 * ADVANCE + f64::from(xy[0] - b'0'), f64::from(xy[1] - b'0'))
+        };
         stroke.as_bytes().chunks_exact(2).map(|xy| origin + at(xy) * (height / HEIGHT)).collect()
     };
     let glyphs = text.bytes().map(|letter| glyph(letter.to_ascii_uppercase())).enumerate();
-    glyphs.flat_map(|(column, glyph)| glyph.split_whitespace().map(move |points| stroke(column, points))).collect()
+    glyphs
+        .flat_map(|(column, glyph)| {
+            glyph.split_whitespace().map(move |points| stroke(column, points))
+        })
+        .collect()
 }
 
 /// Strokes parted by spaces, each a run of points as two digits, x then y.

@@ -15,7 +15,10 @@ const MIN_SAGITTA: f64 = 1e-5;
 
 pub(super) fn write_copper(sheet: &Sheet, out: &mut dyn Write) -> Result<(), ArtworkError> {
     header(sheet, "Copper,L1,Top", "NonConductor", out)?;
-    let copper = sheet.figures.iter().filter(|figure| !matches!(figure.layer, Layer::Outline | Layer::Aside));
+    let copper = sheet
+        .figures
+        .iter()
+        .filter(|figure| !matches!(figure.layer, Layer::Outline | Layer::Aside));
     for contour in copper.flat_map(|figure| &figure.area) {
         writeln!(out, "G36*")?;
         trace(contour, out)?;
@@ -34,13 +37,27 @@ pub(super) fn write_outline(sheet: &Sheet, out: &mut dyn Write) -> Result<(), Ar
     Ok(writeln!(out, "M02*")?)
 }
 
-fn header(sheet: &Sheet, function: &str, aperture: &str, out: &mut dyn Write) -> Result<(), ArtworkError> {
+fn header(
+    sheet: &Sheet,
+    function: &str,
+    aperture: &str,
+    out: &mut dyn Write,
+) -> Result<(), ArtworkError> {
     if sheet.size.x.max(sheet.size.y) / 2.0 > MAX_COORDINATE {
-        return Err(ArtworkError::TooLarge(format!("the part is {} mm long, and Gerber is limited to 19,998 mm; use DXF or SVG", sheet.size.x)));
+        return Err(ArtworkError::TooLarge(format!(
+            "the part is {} mm long, and Gerber is limited to 19,998 mm; use DXF or SVG",
+            sheet.size.x
+        )));
     }
     writeln!(out, "G04 {}*", sheet.title)?;
-    writeln!(out, "%TF.FileFunction,{function}*%\n%TF.FilePolarity,Positive*%\n%TF.SameCoordinates*%")?;
-    writeln!(out, "%FSLAX46Y46*%\n%MOMM*%\n%LPD*%\n%TA.AperFunction,{aperture}*%\n%ADD10C,0.100000*%\nD10*\nG75*")?;
+    writeln!(
+        out,
+        "%TF.FileFunction,{function}*%\n%TF.FilePolarity,Positive*%\n%TF.SameCoordinates,Original*%"
+    )?;
+    writeln!(
+        out,
+        "%FSLAX46Y46*%\n%MOMM*%\n%LPD*%\n%TA.AperFunction,{aperture}*%\n%ADD10C,0.100000*%\nD10*\nG75*"
+    )?;
     Ok(())
 }
 
@@ -54,7 +71,13 @@ fn trace(contour: &Contour, out: &mut dyn Write) -> std::io::Result<()> {
             writeln!(out, "G01*\nX{x}Y{y}D01*")?;
         } else {
             let ([x0, y0], [i, j]) = (units(edge.from), units(edge.centre()));
-            writeln!(out, "G0{}*\nX{x}Y{y}I{}J{}D01*", if edge.sweep < 0.0 { 2 } else { 3 }, i - x0, j - y0)?;
+            writeln!(
+                out,
+                "G0{}*\nX{x}Y{y}I{}J{}D01*",
+                if edge.sweep < 0.0 { 2 } else { 3 },
+                i - x0,
+                j - y0
+            )?;
         }
     }
     Ok(())

@@ -59,13 +59,25 @@ impl Layout {
         let (track, width) = (artwork.track, artwork.track.shape().width());
         let cells = track.positions() * track.line_code().cells_per_symbol() as u64;
         if cells > MAX_CELLS {
-            return Err(ArtworkError::TooLarge(format!("the track has {cells} cells, and artwork is limited to {MAX_CELLS}; use fewer positions")));
+            return Err(ArtworkError::TooLarge(format!(
+                "the track has {cells} cells, and artwork is limited to {MAX_CELLS}; use fewer positions"
+            )));
         }
-        let (k, margin) = (track.pattern().alphabet(), artwork.margin.unwrap_or((width / 2.0).clamp(1.0, 4.0)));
+        let (k, margin) =
+            (track.pattern().alphabet(), artwork.margin.unwrap_or((width / 2.0).clamp(1.0, 4.0)));
         require!(artwork.kerf.is_finite(), "the kerf must be a length");
-        require!(artwork.kerf == 0.0 || k == 2, "kerf needs an alphabet of 2, since other marks have no gaps between them");
-        require!(margin > artwork.kerf.abs() && margin <= 1e4, "the margin must exceed zero and the kerf, and be at most 10 m");
-        require!(artwork.palette.as_ref().is_none_or(|colours| colours.len() == k.into()), "the palette needs {k} colours, one for each symbol");
+        require!(
+            artwork.kerf == 0.0 || k == 2,
+            "kerf needs an alphabet of 2, since other marks have no gaps between them"
+        );
+        require!(
+            margin > artwork.kerf.abs() && margin <= 1e4,
+            "the margin must exceed zero and the kerf, and be at most 10 m"
+        );
+        require!(
+            artwork.palette.as_ref().is_none_or(|colours| colours.len() == k.into()),
+            "the palette needs {k} colours, one for each symbol"
+        );
 
         let mut layout = Self {
             shape: track.shape(),
@@ -79,11 +91,18 @@ impl Layout {
         };
         let per_symbol = track.line_code().cells_per_symbol();
         let tone = |cell: u8| if artwork.invert { (k - 1) as u8 - cell } else { cell };
-        layout.add_band(Layer::Code, -width / 2.0, width / 2.0, per_symbol, track.cells().map(tone));
+        layout.add_band(
+            Layer::Code,
+            -width / 2.0,
+            width / 2.0,
+            per_symbol,
+            track.cells().map(tone),
+        );
         if artwork.clock {
             // In quarters of a symbol, dark for two from the middle of the first cell.
             let dark = 2 / per_symbol..2 / per_symbol + 2;
-            let quarters = (0..4 * track.positions() as usize).map(|i| tone(if dark.contains(&(i % 4)) { (k - 1) as u8 } else { 0 }));
+            let quarters = (0..4 * track.positions() as usize)
+                .map(|i| tone(if dark.contains(&(i % 4)) { (k - 1) as u8 } else { 0 }));
             layout.add_band(Layer::Clock, -1.25 * width, -0.75 * width, 4, quarters);
         }
         layout.check_features(artwork, if artwork.clock { 2 } else { per_symbol })?;
@@ -123,7 +142,14 @@ impl Layout {
         }
     }
 
-    fn add_band(&mut self, layer: Layer, low: f64, high: f64, per_symbol: usize, tones: impl Iterator<Item = u8>) {
+    fn add_band(
+        &mut self,
+        layer: Layer,
+        low: f64,
+        high: f64,
+        per_symbol: usize,
+        tones: impl Iterator<Item = u8>,
+    ) {
         let mut runs: Vec<Run> = vec![];
         for (i, tone) in tones.enumerate() {
             let [from, to] = [i, i + 1].map(|border| border as f64 / per_symbol as f64);
@@ -144,26 +170,46 @@ impl Layout {
     fn check_features(&mut self, artwork: &Artwork, per_symbol: usize) -> Result<(), ArtworkError> {
         let ((low, _), kerf, width) = (self.across(), self.kerf.abs(), self.shape.width());
         let inner = self.radius().map(|radius| radius + low);
-        require!(inner.is_none_or(|inner| inner > kerf), "there is no room for a clock ring inside the code; narrow the band");
-        let cell = inner.map_or(self.length(), |inner| TAU * inner) / self.positions / per_symbol as f64;
+        require!(
+            inner.is_none_or(|inner| inner > kerf),
+            "there is no room for a clock ring inside the code; narrow the band"
+        );
+        let cell =
+            inner.map_or(self.length(), |inner| TAU * inner) / self.positions / per_symbol as f64;
         let across = if artwork.clock { width / 8.0 } else { width };
-        require!(kerf < cell.min(across), "a kerf of {} mm would leave nothing of a mark or gap of {:.4} mm; use less kerf, or larger cells", Mm(kerf), Mm(cell.min(across)));
+        require!(
+            kerf < cell.min(across),
+            "a kerf of {} mm would leave nothing of a mark or gap of {:.4} mm; use less kerf, or larger cells",
+            Mm(kerf),
+            Mm(cell.min(across))
+        );
         self.finest = cell - kerf;
 
         let Some(least) = artwork.min_feature else { return Ok(()) };
-        require!(least > 0.0 && least.is_finite(), "the smallest feature must be a length above zero");
+        require!(
+            least > 0.0 && least.is_finite(),
+            "the smallest feature must be a length above zero"
+        );
         let (needed, across) = (least + kerf, if artwork.clock { width / 4.0 } else { width });
         if across < needed {
-            return Err(ArtworkError::TooFine(format!("the band is too narrow for features of {} mm; make it {} mm wide", Mm(least), Mm(width * needed / across))));
+            return Err(ArtworkError::TooFine(format!(
+                "the band is too narrow for features of {} mm; make it {} mm wide",
+                Mm(least),
+                Mm(width * needed / across)
+            )));
         }
         // Rounding must not refuse a cell of exactly the size asked for.
         if cell < needed * (1.0 - 1e-9) {
             let round_up = |mm: f64, steps: f64| Mm((mm * steps).ceil() / steps);
             let around = needed * per_symbol as f64 * self.positions / PI;
             let size = match self.shape {
-                Shape::Disc { .. } => format!("a diameter of {} mm", round_up(around + width - 2.0 * low, 10.0)),
+                Shape::Disc { .. } => {
+                    format!("a diameter of {} mm", round_up(around + width - 2.0 * low, 10.0))
+                }
                 Shape::Drum { .. } => format!("a diameter of {} mm", round_up(around, 10.0)),
-                Shape::Strip { .. } => format!("a pitch of {} mm", round_up(needed * per_symbol as f64 - 1e-9, 1e4)),
+                Shape::Strip { .. } => {
+                    format!("a pitch of {} mm", round_up(needed * per_symbol as f64 - 1e-9, 1e4))
+                }
             };
             return Err(ArtworkError::TooFine(format!(
                 "the smallest mark or gap is {:.4} mm, but the process needs {} mm; use {size}, or at most {} positions in the same length",
@@ -177,25 +223,59 @@ impl Layout {
 
     fn add_holes(&mut self, artwork: &Artwork) -> Result<(), ArtworkError> {
         let (Shape::Disc { bore, .. }, Some(radius)) = (self.shape, self.radius()) else {
-            require!(artwork.flat.is_none() && artwork.bolts.is_none() && !artwork.centre_mark, "only a disc has a flat, bolts or a centre mark; leave them out");
+            require!(
+                artwork.flat.is_none() && artwork.bolts.is_none() && !artwork.centre_mark,
+                "only a disc has a flat, bolts or a centre mark; leave them out"
+            );
             return Ok(());
         };
-        require!(bore.is_some() || artwork.flat.is_none(), "a flat needs a bore; give the track one");
+        require!(
+            bore.is_some() || artwork.flat.is_none(),
+            "a flat needs a bore; give the track one"
+        );
         let bore = bore.unwrap_or(0.0);
-        require!(artwork.flat.is_none_or(|flat| flat > bore / 2.0 && flat < bore), "a flat is measured from the bore's far side, so it must be between {} and {} mm", Mm(bore / 2.0), Mm(bore));
+        require!(
+            artwork.flat.is_none_or(|flat| flat > bore / 2.0 && flat < bore),
+            "a flat is measured from the bore's far side, so it must be between {} and {} mm",
+            Mm(bore / 2.0),
+            Mm(bore)
+        );
         if bore > 0.0 {
-            self.holes.push(Hole { centre: Point::default(), radius: bore / 2.0, flat: artwork.flat.map(|flat| flat - bore / 2.0) });
+            self.holes.push(Hole {
+                centre: Point::default(),
+                radius: bore / 2.0,
+                flat: artwork.flat.map(|flat| flat - bore / 2.0),
+            });
         }
         let wall = artwork.min_feature.unwrap_or(0.0) + 1e-3;
         if let Some(Bolts { count, hole, circle }) = artwork.bolts {
-            require!((1..=MAX_BOLTS).contains(&count) && hole > 0.0 && circle > 0.0, "there must be 1 to {MAX_BOLTS} bolts, with sizes above zero");
-            require!(circle - hole >= bore + 2.0 * wall, "the bolt holes reach the bore or the centre; their circle must exceed {} mm", Mm(bore + hole + 2.0 * wall));
-            require!(count == 1 || circle * libm::sin(PI / f64::from(count)) >= hole + wall, "the bolt holes run into one another; use fewer, or a larger circle");
-            let centres = (0..count).map(|i| Point::polar(circle / 2.0, TAU * f64::from(i) / f64::from(count)));
-            self.holes.extend(centres.map(|centre| Hole { centre, radius: hole / 2.0, flat: None }));
+            require!(
+                (1..=MAX_BOLTS).contains(&count) && hole > 0.0 && circle > 0.0,
+                "there must be 1 to {MAX_BOLTS} bolts, with sizes above zero"
+            );
+            require!(
+                circle - hole >= bore + 2.0 * wall,
+                "the bolt holes reach the bore or the centre; their circle must exceed {} mm",
+                Mm(bore + hole + 2.0 * wall)
+            );
+            require!(
+                count == 1 || circle * libm::sin(PI / f64::from(count)) >= hole + wall,
+                "the bolt holes run into one another; use fewer, or a larger circle"
+            );
+            let centres = (0..count)
+                .map(|i| Point::polar(circle / 2.0, TAU * f64::from(i) / f64::from(count)));
+            self.holes.extend(centres.map(|centre| Hole {
+                centre,
+                radius: hole / 2.0,
+                flat: None,
+            }));
         }
         let room = radius + self.across().0 - self.kerf.abs() / 2.0 - wall;
-        require!(self.holes.is_empty() || self.hub() <= room, "the bore or the bolt holes reach the band; keep them within a diameter of {:.2} mm", Mm(2.0 * room));
+        require!(
+            self.holes.is_empty() || self.hub() <= room,
+            "the bore or the bolt holes reach the band; keep them within a diameter of {:.2} mm",
+            Mm(2.0 * room)
+        );
         Ok(())
     }
 }

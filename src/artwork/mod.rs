@@ -179,7 +179,8 @@ impl<'t> Artwork<'t> {
     /// # Errors
     /// If the part cannot be made so, in which case nothing is written; or if `out` fails.
     pub fn write(&self, format: Format, mut out: impl Write) -> Result<(), ArtworkError> {
-        let has_tones = matches!(format, Format::Svg | Format::Pdf | Format::PagedPdf(_) | Format::Png(_));
+        let has_tones =
+            matches!(format, Format::Svg | Format::Pdf | Format::PagedPdf(_) | Format::Png(_));
         if !has_tones && (self.track.pattern().alphabet() > 2 || self.palette.is_some()) {
             return Err(ArtworkError::TwoTone);
         }
@@ -194,10 +195,14 @@ impl<'t> Artwork<'t> {
                 png::check_resolution(dpi, layout.finest)?;
                 png::write(&sheet(), dpi, matches!(format, Format::OneBitPng(_)), None, out)?;
             }
-            Format::Dxf | Format::FlattenedDxf => dxf::write(&sheet(), format == Format::FlattenedDxf, out)?,
+            Format::Dxf | Format::FlattenedDxf => {
+                dxf::write(&sheet(), format == Format::FlattenedDxf, out)?
+            }
             Format::Gerber => gerber::write_copper(&sheet(), out)?,
             Format::GerberOutline => gerber::write_outline(&sheet(), out)?,
-            Format::Stl(thickness) => stl::write(&layout, thickness, self.mirror, &notes::label(self), out)?,
+            Format::Stl(thickness) => {
+                stl::write(&layout, thickness, self.mirror, &notes::label(self), out)?
+            }
         }
         Ok(out.flush()?)
     }

@@ -18,20 +18,35 @@ const HEAD: f64 = 0.8;
 pub(super) fn label(artwork: &Artwork) -> String {
     let (track, pattern) = (artwork.track, artwork.track.pattern());
     let size = match track.shape() {
-        Shape::Disc { diameter, .. } | Shape::Drum { diameter, .. } => format!("D={:.3}", Mm(diameter)),
+        Shape::Disc { diameter, .. } | Shape::Drum { diameter, .. } => {
+            format!("D={:.3}", Mm(diameter))
+        }
         Shape::Strip { pitch, .. } => format!("pitch={:.4}", Mm(pitch)),
     };
-    let alphabet = if pattern.alphabet() > 2 { format!(" k={}", pattern.alphabet()) } else { String::new() };
-    let (code, inverted) = (track.line_code().name(), if artwork.invert { " inverted" } else { "" });
-    format!("P={}{alphabet} n={} {code}{inverted} {size} {:08x}", track.positions(), pattern.order(), track.fingerprint())
+    let alphabet =
+        if pattern.alphabet() > 2 { format!(" k={}", pattern.alphabet()) } else { String::new() };
+    let (code, inverted) =
+        (track.line_code().name(), if artwork.invert { " inverted" } else { "" });
+    format!(
+        "P={}{alphabet} n={} {code}{inverted} {size} {:08x}",
+        track.positions(),
+        pattern.order(),
+        track.fingerprint()
+    )
 }
 
 pub(super) fn add(artwork: &Artwork, layout: &Layout, figures: &mut Vec<Figure>) {
     let height = (HEAD - FOOT) * layout.margin;
     let pen = |layer, height, strokes| Figure::strokes(layer, BLACK, font::pen(height), strokes);
     if artwork.centre_mark {
-        let arm = layout.radius().map_or(0.0, |radius| (2.0 * height).min((radius + layout.across().0) / 2.0));
-        figures.push(pen(Layer::Notes, arm / 2.0, vec![vec![point(-arm, 0.0), point(arm, 0.0)], vec![point(0.0, -arm), point(0.0, arm)]]));
+        let arm = layout
+            .radius()
+            .map_or(0.0, |radius| (2.0 * height).min((radius + layout.across().0) / 2.0));
+        figures.push(pen(
+            Layer::Notes,
+            arm / 2.0,
+            vec![vec![point(-arm, 0.0), point(arm, 0.0)], vec![point(0.0, -arm), point(0.0, arm)]],
+        ));
     }
     if artwork.bare {
         return;
@@ -44,7 +59,11 @@ pub(super) fn add(artwork: &Artwork, layout: &Layout, figures: &mut Vec<Figure>)
     let h = height.min(layout.positions / per_mm / (font::width(&label, 1.0) + 7.0));
     // Half a triangle on a drum, whose part starts at zero.
     let left = if matches!(layout.shape, Shape::Drum { .. }) { 0.0 } else { -h / 2.0 };
-    figures.push(Figure::filled(Layer::Notes, BLACK, Contour::polygon([point(0.0, 0.0), point(left, h), point(h / 2.0, h)].map(lay))));
+    figures.push(Figure::filled(
+        Layer::Notes,
+        BLACK,
+        Contour::polygon([point(0.0, 0.0), point(left, h), point(h / 2.0, h)].map(lay)),
+    ));
 
     let (middle, tip) = (h / 2.0, 4.0 * h);
     let mut line = vec![
@@ -63,12 +82,23 @@ pub(super) fn add(artwork: &Artwork, layout: &Layout, figures: &mut Vec<Figure>)
 fn scale_bar_place(layout: &Layout, height: f64) -> (Layer, f64, f64, f64) {
     let (low, high) = layout.across();
     let Some(radius) = layout.radius() else {
-        return (Layer::Notes, low - HEAD * layout.margin, 0.9 * layout.length(), height.min(layout.length() / 25.0));
+        return (
+            Layer::Notes,
+            low - HEAD * layout.margin,
+            0.9 * layout.length(),
+            height.min(layout.length() / 25.0),
+        );
     };
-    let (inside, baseline) = (radius + low - height, -(layout.hub().max(2.0 * height) + 2.0 * height));
+    let (inside, baseline) =
+        (radius + low - height, -(layout.hub().max(2.0 * height) + 2.0 * height));
     match 2.0 * libm::sqrt(inside * inside - baseline * baseline) {
         chord if inside > 0.0 && chord > 16.0 * height => (Layer::Notes, baseline, chord, height),
-        _ => (Layer::Aside, -(radius + high + layout.margin + 2.0 * height), 2.0 * radius, height.min(radius / 12.0)),
+        _ => (
+            Layer::Aside,
+            -(radius + high + layout.margin + 2.0 * height),
+            2.0 * radius,
+            height.min(radius / 12.0),
+        ),
     }
 }
 
@@ -77,14 +107,21 @@ fn scale_bar(baseline: f64, room: f64, height: f64) -> Vec<Vec<Point>> {
     // No longer than a ruler on the desk, so that it fits one page of a split strip.
     let room = room.min(100.0);
     let decade = libm::pow(10.0, libm::log10(room).floor());
-    let length = [5.0, 2.0].into_iter().map(|step| step * decade).find(|&length| length <= room).unwrap_or(decade);
+    let length = [5.0, 2.0]
+        .into_iter()
+        .map(|step| step * decade)
+        .find(|&length| length <= room)
+        .unwrap_or(decade);
     let (text, middle) = (format!("{} mm", Mm(length)), baseline + height / 2.0);
     let half_text = font::width(&text, height) / 2.0;
     let mut strokes = font::strokes(&text, point(-half_text, baseline), height);
     for side in [-1.0, 1.0] {
         let end = side * length / 2.0;
         strokes.push(vec![point(end, baseline), point(end, baseline + height)]);
-        strokes.push(vec![point(end, middle), point(side * (half_text + height / 2.0).min(length / 2.0), middle)]);
+        strokes.push(vec![
+            point(end, middle),
+            point(side * (half_text + height / 2.0).min(length / 2.0), middle),
+        ]);
     }
     strokes
 }

@@ -7,7 +7,9 @@ use std::{
     vec,
 };
 
-use png::{BitDepth, ColorType, Compression, Encoder, EncodingError, Filter, PixelDimensions, Unit};
+use png::{
+    BitDepth, ColorType, Compression, Encoder, EncodingError, Filter, PixelDimensions, Unit,
+};
 
 use super::{ArtworkError, error::require, figure::Sheet, raster::Raster};
 use crate::vision::Picture;
@@ -23,18 +25,29 @@ pub(super) fn check_resolution(dpi: f64, finest: f64) -> Result<(), ArtworkError
     require!((1.0..=1e7).contains(&dpi), "the resolution must be from 1 to 10,000,000 dpi");
     let needed = (MIN_PIXELS_PER_CELL * MM_PER_INCH / finest).ceil();
     if dpi < needed {
-        return Err(ArtworkError::TooFine(format!("at {dpi} dpi the smallest mark would be under two pixels wide; use at least {needed} dpi")));
+        return Err(ArtworkError::TooFine(format!(
+            "at {dpi} dpi the smallest mark would be under two pixels wide; use at least {needed} dpi"
+        )));
     }
     Ok(())
 }
 
 /// Draws on white, or on a picture of the sheet's size.
-pub(super) fn write(sheet: &Sheet, dpi: f64, one_bit: bool, backdrop: Option<Picture>, out: &mut dyn Write) -> Result<(), ArtworkError> {
+pub(super) fn write(
+    sheet: &Sheet,
+    dpi: f64,
+    one_bit: bool,
+    backdrop: Option<Picture>,
+    out: &mut dyn Write,
+) -> Result<(), ArtworkError> {
     // The file records whole pixels a metre, so draw at exactly that.
     let per_metre = (dpi / MM_PER_INCH * 1000.0).round();
-    let [width, height] = [sheet.size.x, sheet.size.y].map(|mm| (mm * per_metre / 1000.0).round().max(1.0));
+    let [width, height] =
+        [sheet.size.x, sheet.size.y].map(|mm| (mm * per_metre / 1000.0).round().max(1.0));
     if width.max(height) > MAX_SIDE || width * height > MAX_PIXELS {
-        return Err(ArtworkError::TooLarge(format!("{width} by {height} pixels is over the limit of 2^22 a side and 2^32 in all; use fewer dpi")));
+        return Err(ArtworkError::TooLarge(format!(
+            "{width} by {height} pixels is over the limit of 2^22 a side and 2^32 in all; use fewer dpi"
+        )));
     }
     let is_grey = sheet.figures.iter().all(|figure| figure.colour == [figure.colour[0]; 3]);
     let channels = if is_grey { 1 } else { 3 };
@@ -44,7 +57,11 @@ pub(super) fn write(sheet: &Sheet, dpi: f64, one_bit: bool, backdrop: Option<Pic
     encoder.set_depth(if one_bit { BitDepth::One } else { BitDepth::Eight });
     encoder.set_compression(Compression::Balanced);
     encoder.set_filter(Filter::Up);
-    encoder.set_pixel_dims(Some(PixelDimensions { xppu: per_metre as u32, yppu: per_metre as u32, unit: Unit::Meter }));
+    encoder.set_pixel_dims(Some(PixelDimensions {
+        xppu: per_metre as u32,
+        yppu: per_metre as u32,
+        unit: Unit::Meter,
+    }));
     encoder.add_text_chunk("Title".to_string(), sheet.title.clone()).map_err(io_error)?;
     let mut writer = encoder.write_header().map_err(io_error)?;
     let mut stream = writer.stream_writer_with_size(1 << 16).map_err(io_error)?;
@@ -53,13 +70,18 @@ pub(super) fn write(sheet: &Sheet, dpi: f64, one_bit: bool, backdrop: Option<Pic
     let (mut pixels, mut bits) = (vec![0; width as usize * channels], vec![]);
     for row in 0..height as usize {
         match backdrop {
-            Some(picture) => pixels.chunks_exact_mut(channels).zip(picture.row(row)).for_each(|(pixel, &grey)| pixel.fill(grey)),
+            Some(picture) => pixels
+                .chunks_exact_mut(channels)
+                .zip(picture.row(row))
+                .for_each(|(pixel, &grey)| pixel.fill(grey)),
             None => pixels.fill(u8::MAX),
         }
         raster.paint_row(&mut pixels, channels);
         if one_bit {
             bits.clear();
-            bits.extend(pixels.chunks(8).map(|eight| (0..).zip(eight).fold(0, |byte, (i, level)| byte | (level & 0x80) >> i)));
+            bits.extend(pixels.chunks(8).map(|eight| {
+                (0..).zip(eight).fold(0, |byte, (i, level)| byte | (level & 0x80) >> i)
+            }));
         }
         stream.write_all(if one_bit { &bits } else { &pixels })?;
     }

@@ -19,12 +19,22 @@ const PAGE_MARGIN: f64 = 2.0;
 pub(super) fn draw(artwork: &Artwork, layout: &Layout) -> Sheet {
     let mut figures = Vec::new();
     for band in &layout.bands {
-        let inked = band.runs.iter().map(|run| (run, colour(artwork, run.tone))).filter(|&(_, colour)| colour != WHITE);
-        figures.extend(inked.map(|(run, colour)| Figure::filled(band.layer, colour, mark(layout, band, run))));
+        let inked = band
+            .runs
+            .iter()
+            .map(|run| (run, colour(artwork, run.tone)))
+            .filter(|&(_, colour)| colour != WHITE);
+        figures.extend(
+            inked.map(|(run, colour)| Figure::filled(band.layer, colour, mark(layout, band, run))),
+        );
     }
     figures.push(cut(outline(layout, 0.0), outline(layout, CUT_LINE), outline(layout, 0.0)));
     for hole in &layout.holes {
-        figures.push(cut(hole.contour(0.0), hole.contour(0.0), hole.contour(-CUT_LINE.min(hole.radius / 4.0))));
+        figures.push(cut(
+            hole.contour(0.0),
+            hole.contour(0.0),
+            hole.contour(-CUT_LINE.min(hole.radius / 4.0)),
+        ));
     }
     notes::add(artwork, layout, &mut figures);
     if artwork.mirror {
@@ -32,8 +42,11 @@ pub(super) fn draw(artwork: &Artwork, layout: &Layout) -> Sheet {
     }
 
     let corners = figures.iter().flat_map(|figure| &figure.area).flat_map(|contour| &contour.0);
-    let reach = corners.fold(Point::default(), |reach, (corner, _)| point(reach.x.max(corner.x.abs()), reach.y.max(corner.y.abs())));
-    let size = point((2.0 * (reach.x + PAGE_MARGIN)).ceil(), (2.0 * (reach.y + PAGE_MARGIN)).ceil());
+    let reach = corners.fold(Point::default(), |reach, (corner, _)| {
+        point(reach.x.max(corner.x.abs()), reach.y.max(corner.y.abs()))
+    });
+    let size =
+        point((2.0 * (reach.x + PAGE_MARGIN)).ceil(), (2.0 * (reach.y + PAGE_MARGIN)).ceil());
     Sheet { title: notes::label(artwork), size, figures, is_strip: layout.radius().is_none() }
 }
 
@@ -53,11 +66,19 @@ fn mark(layout: &Layout, band: &Band, run: &Run) -> Contour {
         let [from, to] = [run.from, run.to].map(|along| along / layout.positions * TAU);
         let (inner, outer) = (radius + low, radius + high);
         let slip = |radius: f64| libm::asin(grow / radius);
-        return Contour::default().arc(outer, from - slip(outer), to + slip(outer)).arc(inner, to + slip(inner), from - slip(inner));
+        return Contour::default().arc(outer, from - slip(outer), to + slip(outer)).arc(
+            inner,
+            to + slip(inner),
+            from - slip(inner),
+        );
     }
     // A drum's ends are a joint, not edges of marks.
-    let is_joint = |along: f64| matches!(layout.shape, Shape::Drum { .. }) && (along == 0.0 || along == layout.positions);
-    let end = |along: f64, across: f64, outward: f64| layout.place(along, across) + point(if is_joint(along) { 0.0 } else { outward }, 0.0);
+    let is_joint = |along: f64| {
+        matches!(layout.shape, Shape::Drum { .. }) && (along == 0.0 || along == layout.positions)
+    };
+    let end = |along: f64, across: f64, outward: f64| {
+        layout.place(along, across) + point(if is_joint(along) { 0.0 } else { outward }, 0.0)
+    };
     Contour::rectangle(end(run.from, low, -grow), end(run.to, high, grow))
 }
 
@@ -74,5 +95,10 @@ fn outline(layout: &Layout, grow: f64) -> Contour {
 
 /// A cut along `path`, printed as the ring between `outer` and `inner`.
 fn cut(path: Contour, outer: Contour, inner: Contour) -> Figure {
-    Figure { layer: Layer::Outline, colour: BLACK, area: vec![outer, inner.reversed()], path: Some(ToolPath::Closed(path)) }
+    Figure {
+        layer: Layer::Outline,
+        colour: BLACK,
+        area: vec![outer, inner.reversed()],
+        path: Some(ToolPath::Closed(path)),
+    }
 }

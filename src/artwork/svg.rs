@@ -11,7 +11,10 @@ pub(super) fn write(sheet: &Sheet, out: &mut dyn Write) -> Result<()> {
     let (width, height) = (Mm(sheet.size.x), Mm(sheet.size.y));
     let on_page = |at: Point| (Mm(sheet.size.x / 2.0 + at.x), Mm(sheet.size.y / 2.0 - at.y));
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    writeln!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">"#)?;
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">"#
+    )?;
     writeln!(out, "<title>{}</title>", sheet.title)?;
     for group in sheet.figures.chunk_by(|a, b| a.layer.name() == b.layer.name()) {
         writeln!(out, r#"<g id="{}">"#, group[0].layer.name().to_ascii_lowercase())?;
@@ -26,7 +29,11 @@ pub(super) fn write(sheet: &Sheet, out: &mut dyn Write) -> Result<()> {
                     }
                     if edge.sweep != 0.0 {
                         let radius = Mm(edge.radius());
-                        write!(out, "A{radius} {radius} 0 0 {} {x} {y}", u8::from(edge.sweep < 0.0))?;
+                        write!(
+                            out,
+                            "A{radius} {radius} 0 0 {} {x} {y}",
+                            u8::from(edge.sweep < 0.0)
+                        )?;
                     } else if i + 1 < contour.0.len() {
                         write!(out, "L{x} {y}")?;
                     }

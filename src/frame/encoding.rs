@@ -42,7 +42,8 @@ impl Encoding {
     /// Narrows UTF-16 to one byte a unit, if that is what `line` is. Returns the new length.
     fn narrow(self, line: &mut [u8]) -> usize {
         let inner = &line[trim_by(line, 0..line.len(), |byte| byte == 0)];
-        let zeros = |parity| inner.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+        let zeros =
+            |parity| inner.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
         // In text that is mostly ASCII, every other byte is zero. One stray zero is not that.
         let (even, odd) = (zeros(0), zeros(1));
         if even.max(odd) * 4 < inner.len() {
@@ -76,7 +77,9 @@ fn drop_escapes(line: &mut [u8]) -> usize {
 
 fn control_sequence(input: &[u8]) -> IResult<&[u8], (), ()> {
     let parameters = take_while(|byte| (b' '..=b'?').contains(&byte));
-    (tag(&[ESCAPE, b'['][..]), parameters, satisfy(|last| ('@'..='~').contains(&last))).map(drop).parse(input)
+    (tag(&[ESCAPE, b'['][..]), parameters, satisfy(|last| ('@'..='~').contains(&last)))
+        .map(drop)
+        .parse(input)
 }
 
 /// Spaces, the zeros of a serial break, and DOS's end-of-file mark carry nothing.

@@ -29,23 +29,33 @@ impl Header {
             return None;
         }
         let count = names().count();
-        let around = |data: Range<usize>, named| Self { delimiter, before: data.start, data: data.len(), after: count - data.end, named };
+        let around = |data: Range<usize>, named| Self {
+            delimiter,
+            before: data.start,
+            data: data.len(),
+            after: count - data.end,
+            named,
+        };
 
         if let Some(wanted) = wanted {
             let first = names().position(|name| names::is_wanted(name, wanted))?;
-            let length = names().skip(first).take_while(|name| names::is_wanted(name, wanted)).count();
+            let length =
+                names().skip(first).take_while(|name| names::is_wanted(name, wanted)).count();
             return Some(around(first..first + length, true));
         }
         let numbered = longest_family(names());
         if numbered.len() >= order.clamp(2, MIN_SCAN) {
             return Some(around(numbered, true));
         }
-        let ranked = names().enumerate().filter_map(|(column, name)| Some((names::data_rank(name)?, column)));
+        let ranked = names()
+            .enumerate()
+            .filter_map(|(column, name)| Some((names::data_rank(name)?, column)));
         if let Some((_, column)) = ranked.min() {
             return (count > 1).then(|| around(column..column + 1, true));
         }
         let first = names().position(|name| !names::is_bookkeeping(name))?;
-        let (last, _) = names().enumerate().filter(|(_, name)| !names::is_bookkeeping(name)).last()?;
+        let (last, _) =
+            names().enumerate().filter(|(_, name)| !names::is_bookkeeping(name)).last()?;
         (last + 1 - first < count).then(|| around(first..last + 1, false))
     }
 
@@ -87,12 +97,17 @@ fn preamble(line: &[u8]) -> usize {
 }
 
 fn delimiter(line: &[u8]) -> u8 {
-    b";\t,|".iter().copied().find(|&delimiter| cells(line, delimiter).nth(1).is_some()).unwrap_or(b' ')
+    b";\t,|"
+        .iter()
+        .copied()
+        .find(|&delimiter| cells(line, delimiter).nth(1).is_some())
+        .unwrap_or(b' ')
 }
 
 /// The cells of a row. A delimiter within quotes or square brackets does not end one.
 fn cells(row: &[u8], delimiter: u8) -> impl Iterator<Item = Range<usize>> {
-    let end = row.iter().rposition(|&byte| byte != delimiter && byte != b' ').map_or(0, |last| last + 1);
+    let end =
+        row.iter().rposition(|&byte| byte != delimiter && byte != b' ').map_or(0, |last| last + 1);
     let (mut start, mut quoted, mut bracketed) = (0, false, false);
     (0..=end).filter_map(move |i| {
         match row.get(i).filter(|_| i < end) {

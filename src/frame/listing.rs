@@ -26,7 +26,9 @@ impl Row {
         let mut numbers = tokens.numbers().map(|(text, _)| text);
         match (numbers.next()?, numbers.next(), numbers.next()) {
             (value, None, _) if bare => Some(Self { pixel: None, value: token::sample(value) }),
-            (pixel, Some(value), None) => Some(Self { pixel: Some(token::integer(pixel, 10)?), value: token::sample(value) }),
+            (pixel, Some(value), None) => {
+                Some(Self { pixel: Some(token::integer(pixel, 10)?), value: token::sample(value) })
+            }
             _ => None,
         }
     }
@@ -46,7 +48,8 @@ pub(super) struct Listing {
 
 impl Listing {
     pub(super) fn continues_with(&self, row: Row) -> bool {
-        self.rows > 0 && row.pixel == self.first_pixel.and_then(|first| first.checked_add(self.rows as u128))
+        self.rows > 0
+            && row.pixel == self.first_pixel.and_then(|first| first.checked_add(self.rows as u128))
     }
 
     pub(super) fn push(&mut self, row: Row, line: u64, is_window: bool, samples: &mut [f32]) {
@@ -74,7 +77,9 @@ impl Listing {
             None => Err((Skip::Long, rows)),
             // A listing that starts late or ends early has lost pixels.
             Some(_) if self.first_pixel.is_some_and(|first| first > 1) => Ok(Frame::Cut),
-            Some(_) if self.usual.replace(rows).is_some_and(|usual| usual != rows) => Ok(Frame::Cut),
+            Some(_) if self.usual.replace(rows).is_some_and(|usual| usual != rows) => {
+                Ok(Frame::Cut)
+            }
             Some(scan) => Ok(Frame::Scan(scan)),
         }
     }

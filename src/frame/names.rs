@@ -22,18 +22,24 @@ pub(super) fn data_rank(name: &[u8]) -> Option<usize> {
 /// Whether `name` means time or a counter. A column with no name is a row number.
 pub(super) fn is_bookkeeping(name: &[u8]) -> bool {
     let name = without_unit(name);
-    words(name).all(|word| rank(BOOKKEEPING, word).is_some()) && !name.first().is_some_and(u8::is_ascii_digit)
+    words(name).all(|word| rank(BOOKKEEPING, word).is_some())
+        && !name.first().is_some_and(u8::is_ascii_digit)
 }
 
 /// Whether `name` is the one that the user asked for, give or take case, quotes and a unit.
 pub(super) fn is_wanted(name: &[u8], wanted: &str) -> bool {
-    [unquote(name), without_unit(name), stem(name)].iter().any(|name| name.eq_ignore_ascii_case(wanted.as_bytes()))
+    [unquote(name), without_unit(name), stem(name)]
+        .iter()
+        .any(|name| name.eq_ignore_ascii_case(wanted.as_bytes()))
 }
 
 /// What `p17` shares with `p18`.
 pub(super) fn stem(name: &[u8]) -> &[u8] {
     let name = without_unit(name);
-    &name[..name.iter().rposition(|byte| !byte.is_ascii_digit() && !b" _".contains(byte)).map_or(0, |last| last + 1)]
+    &name[..name
+        .iter()
+        .rposition(|byte| !byte.is_ascii_digit() && !b" _".contains(byte))
+        .map_or(0, |last| last + 1)]
 }
 
 fn without_unit(name: &[u8]) -> &[u8] {
@@ -41,7 +47,8 @@ fn without_unit(name: &[u8]) -> &[u8] {
 }
 
 fn words(name: &[u8]) -> impl Iterator<Item = &[u8]> {
-    name.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic()).filter(|word| !word.is_empty())
+    name.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic())
+        .filter(|word| !word.is_empty())
 }
 
 fn rank(list: &str, word: &[u8]) -> Option<usize> {

@@ -52,8 +52,13 @@ pub(super) struct Record {
 
 impl Record {
     /// Finds the frame in `line`, which is a row of the table under `header` if it fits it.
-    pub(super) fn parse(line: &[u8], format: &TextFormat, header: Option<&Header>) -> Result<Self, Skip> {
-        if let (None, None, None, None | Some(Kind::Windows)) = (header, format.column, format.packed, format.kind)
+    pub(super) fn parse(
+        line: &[u8],
+        format: &TextFormat,
+        header: Option<&Header>,
+    ) -> Result<Self, Skip> {
+        if let (None, None, None, None | Some(Kind::Windows)) =
+            (header, format.column, format.packed, format.kind)
             && let Ok(record) = digits(line, 0..line.len(), format)
         {
             return Ok(Self { trusted: true, ..record });
@@ -62,12 +67,14 @@ impl Record {
             return Err(Skip::Text);
         }
         let numbered = format.column.and_then(|column| column.parse().ok());
-        let cell = numbered.map_or_else(|| header?.data(line), |number| header::column(line, number));
+        let cell =
+            numbered.map_or_else(|| header?.data(line), |number| header::column(line, number));
         let Some(cell) = cell else {
             return in_line(line, format, token::has_decimal_commas(line));
         };
         let text = &line[cell.clone()];
-        let decimal_comma = header.is_none_or(|header| header.delimiter != b',') && token::has_decimal_commas(text);
+        let decimal_comma =
+            header.is_none_or(|header| header.delimiter != b',') && token::has_decimal_commas(text);
         let record = in_line(text, &TextFormat { column: None, ..*format }, decimal_comma)?;
         let place = cell.start + record.place.start..cell.start + record.place.end;
         Ok(Self { place, form: !record.form, ..record })
@@ -82,22 +89,33 @@ impl Record {
     }
 
     /// Writes the window into `symbols`, which has the record's length.
-    pub(super) fn read_symbols(&self, text: &[u8], format: &TextFormat, symbols: &mut [Option<u8>]) {
+    pub(super) fn read_symbols(
+        &self,
+        text: &[u8],
+        format: &TextFormat,
+        symbols: &mut [Option<u8>],
+    ) {
         let text = &text[self.place.clone()];
         match self.notation {
             Notation::Packed(radix) => {
-                let (word, bits) = (token::integer(text, radix).unwrap_or(0), format.alphabet.ilog2());
+                let (word, bits) =
+                    (token::integer(text, radix).unwrap_or(0), format.alphabet.ilog2());
                 for (i, symbol) in (0..).zip(symbols.iter_mut().rev()) {
-                    *symbol = Some((word.unbounded_shr(i * bits) % u128::from(format.alphabet)) as u8);
+                    *symbol =
+                        Some((word.unbounded_shr(i * bits) % u128::from(format.alphabet)) as u8);
                 }
             }
             Notation::Symbols => {
-                for (symbol, (number, _)) in symbols.iter_mut().zip(Tokens::new(text, self.decimal_comma).numbers()) {
+                for (symbol, (number, _)) in
+                    symbols.iter_mut().zip(Tokens::new(text, self.decimal_comma).numbers())
+                {
                     *symbol = symbol_of(number, format).flatten();
                 }
             }
             _ => {
-                for (symbol, &digit) in symbols.iter_mut().zip(text.iter().filter(|byte| !is_grouping(**byte))) {
+                for (symbol, &digit) in
+                    symbols.iter_mut().zip(text.iter().filter(|byte| !is_grouping(**byte)))
+                {
                     *symbol = (digit != b'?').then(|| digit - b'0');
                 }
             }
@@ -107,7 +125,10 @@ impl Record {
     /// Writes the scan into `samples`, which has the record's length.
     pub(super) fn read_samples(&self, text: &[u8], samples: &mut [f32]) {
         let numbers = Tokens::new(&text[self.place.clone()], self.decimal_comma).numbers();
-        samples.iter_mut().zip(numbers).for_each(|(sample, (number, _))| *sample = token::sample(number));
+        samples
+            .iter_mut()
+            .zip(numbers)
+            .for_each(|(sample, (number, _))| *sample = token::sample(number));
     }
 }
 
@@ -135,12 +156,25 @@ struct Choice<'a> {
 }
 
 fn in_line(line: &[u8], format: &TextFormat, decimal_comma: bool) -> Result<Record, Skip> {
-    let mut choice = Choice { line, format, decimal_comma, best: None, rank: usize::MAX, tied: false, skip: Skip::Text, runs: 0 };
+    let mut choice = Choice {
+        line,
+        format,
+        decimal_comma,
+        best: None,
+        rank: usize::MAX,
+        tied: false,
+        skip: Skip::Text,
+        runs: 0,
+    };
     let (mut run, mut previous, mut has_words) = (Run::default(), Token::Bracket, false);
     for (mut token, place) in Tokens::new(line, decimal_comma) {
         // Hexadecimal may have letters in it, but a name that is all such letters is still a name.
         let is_label = line.get(place.end).is_some_and(|next| b":=".contains(next));
-        if format.packed.is_some_and(|radix| token::integer(&line[place.clone()], radix as u32).is_some()) && !is_label {
+        if format
+            .packed
+            .is_some_and(|radix| token::integer(&line[place.clone()], radix as u32).is_some())
+            && !is_label
+        {
             token = Token::Number;
         }
         match token {
@@ -175,7 +209,10 @@ impl Choice<'_> {
             (text, start..start + text.len())
         });
         if run.count == 1 {
-            let place = numbers.map(|(_, place)| place).next().filter(|_| format.packed.is_none() || line[run.place.start] == b'"');
+            let place = numbers
+                .map(|(_, place)| place)
+                .next()
+                .filter(|_| format.packed.is_none() || line[run.place.start] == b'"');
             return self.offer(single(line, place.unwrap_or(run.place.clone()), format), run, 0);
         }
         if format.packed.is_none() && format.kind != Some(Kind::Scans) {
@@ -187,7 +224,12 @@ impl Choice<'_> {
             }
         }
         if run.count >= MIN_SCAN && format.packed.is_none() && format.kind != Some(Kind::Windows) {
-            let record = Record { place: run.place.clone(), notation: Notation::Samples, length: run.count, ..Record::default() };
+            let record = Record {
+                place: run.place.clone(),
+                notation: Notation::Samples,
+                length: run.count,
+                ..Record::default()
+            };
             return self.offer(Ok(record), run, 0);
         }
         for (i, (_, place)) in numbers.enumerate() {
@@ -208,15 +250,26 @@ impl Choice<'_> {
             Err(_) => {}
             Ok(_) if self.best.is_some() && rank >= self.rank => self.tied |= rank == self.rank,
             Ok(record) => {
-                let form = if label.is_empty() { company as u32 } else { CHECKSUM.checksum(label) ^ company as u32 };
-                let record = Record { form, trusted: company == 0, decimal_comma: self.decimal_comma, ..record };
-                (self.best, self.rank, self.tied) = (Some((record, run.label.clone())), rank, false);
+                let form = if label.is_empty() {
+                    company as u32
+                } else {
+                    CHECKSUM.checksum(label) ^ company as u32
+                };
+                let record = Record {
+                    form,
+                    trusted: company == 0,
+                    decimal_comma: self.decimal_comma,
+                    ..record
+                };
+                (self.best, self.rank, self.tied) =
+                    (Some((record, run.label.clone())), rank, false);
             }
         }
     }
 
     fn finish(self, has_words: bool) -> Result<Record, Skip> {
-        let (record, label) = self.best.ok_or(if has_words && self.runs > 1 { Skip::Text } else { self.skip })?;
+        let (record, label) =
+            self.best.ok_or(if has_words && self.runs > 1 { Skip::Text } else { self.skip })?;
         let (named, alone) = (self.rank != usize::MAX, !has_words && self.runs == 1);
         if record.is_packed() && has_words && !named {
             // Any small number is a packed word, so here only a name can tell it from a message.
@@ -226,13 +279,20 @@ impl Choice<'_> {
             return Err(Skip::Several);
         }
         let company = if named || alone { 0 } else { self.runs << 24 };
-        Ok(Record { form: record.form ^ company, trusted: record.trusted && (named || alone), ..record })
+        Ok(Record {
+            form: record.form ^ company,
+            trusted: record.trusted && (named || alone),
+            ..record
+        })
     }
 }
 
 fn ends_with_name(label: &[u8], wanted: &str) -> bool {
     label.eq_ignore_ascii_case(wanted.as_bytes())
-        || label.rsplit(|&byte| byte == b' ').next().is_some_and(|last| last.eq_ignore_ascii_case(wanted.as_bytes()))
+        || label
+            .rsplit(|&byte| byte == b' ')
+            .next()
+            .is_some_and(|last| last.eq_ignore_ascii_case(wanted.as_bytes()))
 }
 
 /// One number as a whole window.
@@ -244,7 +304,9 @@ fn single(line: &[u8], place: Range<usize>, format: &TextFormat) -> Result<Recor
         _ if format.kind == Some(Kind::Scans) => Err(Skip::Number),
         _ if is_prefixed(16) => packed(line, after_prefix, 16, format),
         Some(16) => packed(line, place, 16, format),
-        None if is_prefixed(2) && format.alphabet == 2 && after_prefix.len() > format.order => digits(line, after_prefix, format),
+        None if is_prefixed(2) && format.alphabet == 2 && after_prefix.len() > format.order => {
+            digits(line, after_prefix, format)
+        }
         _ if is_prefixed(2) => packed(line, after_prefix, 2, format),
         Some(radix) => packed(line, place, radix, format),
         None if format.order == 1 && symbol_of(text, format).is_some() => {
@@ -254,8 +316,15 @@ fn single(line: &[u8], place: Range<usize>, format: &TextFormat) -> Result<Recor
     }
 }
 
-fn packed(line: &[u8], place: Range<usize>, radix: u32, format: &TextFormat) -> Result<Record, Skip> {
-    let word = token::integer(&line[place.clone()], radix).filter(|_| format.alphabet.is_power_of_two()).ok_or(Skip::Text)?;
+fn packed(
+    line: &[u8],
+    place: Range<usize>,
+    radix: u32,
+    format: &TextFormat,
+) -> Result<Record, Skip> {
+    let word = token::integer(&line[place.clone()], radix)
+        .filter(|_| format.alphabet.is_power_of_two())
+        .ok_or(Skip::Text)?;
     let length = format.length.unwrap_or(format.order);
     Ok(match word.unbounded_shr(format.alphabet.ilog2() * length as u32) {
         0 => Record { place, notation: Notation::Packed(radix), length, ..Record::default() },
@@ -267,12 +336,21 @@ fn digits(line: &[u8], place: Range<usize>, format: &TextFormat) -> Result<Recor
     let text = &line[place.clone()];
     let count = |test: &dyn Fn(u8) -> bool| text.iter().filter(|&&byte| test(byte)).count();
     let radix = if format.alphabet <= 10 { format.alphabet as u8 } else { 0 };
-    let length = text.iter().map(|&byte| usize::from(byte.wrapping_sub(b'0') < radix || byte == b'?')).sum();
+    let length =
+        text.iter().map(|&byte| usize::from(byte.wrapping_sub(b'0') < radix || byte == b'?')).sum();
     if length < text.len() && !(length + count(&is_grouping) == text.len() && is_grouped(text)) {
-        return Err(if count(&|byte| byte.is_ascii_digit()) == text.len() { Skip::Number } else { Skip::Text });
+        return Err(if count(&|byte| byte.is_ascii_digit()) == text.len() {
+            Skip::Number
+        } else {
+            Skip::Text
+        });
     }
     match length {
-        _ if text.iter().all(|&byte| byte == b'?') && length != format.length.unwrap_or(format.order) => Err(Skip::Text),
+        _ if text.iter().all(|&byte| byte == b'?')
+            && length != format.length.unwrap_or(format.order) =>
+        {
+            Err(Skip::Text)
+        }
         _ if length < format.order => Err(Skip::Short),
         _ if length > MAX_WINDOW => Err(Skip::Long),
         _ => Ok(Record { place, length, starts_with_one: text[0] == b'1', ..Record::default() }),
@@ -287,8 +365,11 @@ fn is_grouping(byte: u8) -> bool {
 fn is_grouped(text: &[u8]) -> bool {
     let groups = || text.split(|&byte| is_grouping(byte)).map(<[u8]>::len);
     let size = groups().max().unwrap_or(0);
-    let is_even = groups().skip(1).all(|length| length == size) || groups().rev().skip(1).all(|length| length == size);
-    matches!(size, 4 | 5 | 8) && is_even && text.iter().all(|&byte| byte.is_ascii_digit() || byte == b'?' || is_grouping(byte))
+    let is_even = groups().skip(1).all(|length| length == size)
+        || groups().rev().skip(1).all(|length| length == size);
+    matches!(size, 4 | 5 | 8)
+        && is_even
+        && text.iter().all(|&byte| byte.is_ascii_digit() || byte == b'?' || is_grouping(byte))
 }
 
 /// A number as a symbol or an erasure, if it is either.
@@ -299,7 +380,8 @@ fn symbol_of(number: &[u8], format: &TextFormat) -> Option<Option<u8>> {
         [b'0', b'0'..=b'9', ..] => None,
         _ => {
             let value = token::sample(number);
-            (f32::from(value as u8) == value && value < f32::from(format.alphabet)).then_some(Some(value as u8))
+            (f32::from(value as u8) == value && value < f32::from(format.alphabet))
+                .then_some(Some(value as u8))
         }
     }
 }
@@ -323,5 +405,7 @@ fn symbol_list<'a>(
     // Quotes about the first and the last symbol belong to the list.
     let place = if before + after == 0 { run.place.clone() } else { place };
     let record = Record { place, notation: Notation::Symbols, length, ..Record::default() };
-    (format.order..=MAX_WINDOW).contains(&length).then_some((record, before * (MAX_FLANKING + 1) + after))
+    (format.order..=MAX_WINDOW)
+        .contains(&length)
+        .then_some((record, before * (MAX_FLANKING + 1) + after))
 }

@@ -14,7 +14,8 @@ use crate::Direction;
 /// Reads `1`, `1 +`, `0-`, `1,fwd`, `0,-1` and the like, after any stamp. With no direction the
 /// step is forward; as a level, 1 is forward and 0 backward.
 pub(super) fn parse(line: &[u8]) -> Option<(u8, Direction)> {
-    let (_, start) = Tokens::new(line, false).find(|(token, _)| !matches!(token, Token::Stamp | Token::Separator))?;
+    let (_, start) = Tokens::new(line, false)
+        .find(|(token, _)| !matches!(token, Token::Stamp | Token::Separator))?;
     let parsed: Parsed<_> = (number, opt(is_a(" ,;\t")), direction).parse(&line[start.start..]);
     parsed.ok().map(|(_, (symbol, _, direction))| (symbol, direction))
 }
@@ -23,8 +24,14 @@ fn direction(input: &[u8]) -> Parsed<'_, Direction> {
     let word = |text| all_consuming(tag_no_case(text));
     let sign = |text: &'static str| all_consuming(alt((tag(text), tag(&text[..1]))));
     alt((
-        value(Direction::Forward, alt((eof, sign("+1"), word("1"), word("f"), word("fwd"), word("forward")))),
-        value(Direction::Backward, alt((sign("-1"), word("0"), word("b"), word("back"), word("backward")))),
+        value(
+            Direction::Forward,
+            alt((eof, sign("+1"), word("1"), word("f"), word("fwd"), word("forward"))),
+        ),
+        value(
+            Direction::Backward,
+            alt((sign("-1"), word("0"), word("b"), word("back"), word("backward"))),
+        ),
     ))
     .parse(input)
 }

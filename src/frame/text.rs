@@ -151,7 +151,8 @@ impl<'a> TextReader<'a> {
         while let Some(end) = memchr::memchr2(b'\n', b'\r', bytes) {
             self.append(&bytes[..end]);
             // The zero is the other half of a UTF-16 return.
-            let is_empty = self.length == 0 || (self.length == 1 && self.text.get(self.start) == Some(&0));
+            let is_empty =
+                self.length == 0 || (self.length == 1 && self.text.get(self.start) == Some(&0));
             if self.after_return && is_empty && bytes[end] == b'\n' {
                 self.length = 0;
             } else {
@@ -165,7 +166,9 @@ impl<'a> TextReader<'a> {
 
     /// Gives out what can be judged without more lines. Call it before waiting on a live source.
     pub fn flush(&mut self, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
-        if let Some(usual) = self.usual.clone().or_else(|| Usual::elect(&self.held[..self.held_count], false)) {
+        if let Some(usual) =
+            self.usual.clone().or_else(|| Usual::elect(&self.held[..self.held_count], false))
+        {
             self.release(Some(&usual), each);
         }
     }
@@ -213,17 +216,22 @@ impl<'a> TextReader<'a> {
         }
         if format.kind == Some(Kind::Steps) {
             let step = step::parse(line).filter(|&(symbol, _)| u16::from(symbol) < format.alphabet);
-            return each(number, step.map(|(symbol, direction)| Frame::Step(symbol, direction)).ok_or(Skip::Text));
+            return each(
+                number,
+                step.map(|(symbol, direction)| Frame::Step(symbol, direction)).ok_or(Skip::Text),
+            );
         }
 
         let mut record = Record::parse(line, format, self.header.as_ref());
         if record.as_ref().map_or(true, Record::is_scan)
             && let Some(header) = Header::parse(line, format.column, format.order)
         {
-            self.header = self.header.filter(|earlier| !header.supersedes(earlier)).or(Some(header));
+            self.header =
+                self.header.filter(|earlier| !header.supersedes(earlier)).or(Some(header));
             record = Err(Skip::Text);
         }
-        let may_be_row = format.packed.is_none() && format.kind != Some(Kind::Windows) && self.usual.is_none();
+        let may_be_row =
+            format.packed.is_none() && format.kind != Some(Kind::Windows) && self.usual.is_none();
         let row = may_be_row.then(|| Row::parse(line, format.kind == Some(Kind::Scans))).flatten();
         if row.is_none_or(|row| !self.listing.continues_with(row)) {
             self.end_listing(each);
@@ -277,7 +285,9 @@ impl<'a> TextReader<'a> {
         self.held_count += 1;
 
         let held = &self.held[..self.held_count];
-        let agree = |pair: &[Record]| vote::same_form(&pair[0], &pair[1]) && pair[0].length == pair[1].length;
+        let agree = |pair: &[Record]| {
+            vote::same_form(&pair[0], &pair[1]) && pair[0].length == pair[1].length
+        };
         let latest = held.last_chunk::<QUORUM>().filter(|latest| latest.windows(2).all(agree));
         if let (Some(_), Some(latest)) = (&self.usual, latest) {
             // The sensor's output has changed, as where two logs were joined.
@@ -290,7 +300,8 @@ impl<'a> TextReader<'a> {
 
     /// Gives out all that is held, after a vote if there has been none.
     fn settle(&mut self, at_end: bool, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
-        let usual = self.usual.take().or_else(|| Usual::elect(&self.held[..self.held_count], at_end));
+        let usual =
+            self.usual.take().or_else(|| Usual::elect(&self.held[..self.held_count], at_end));
         self.release(usual.as_ref(), each);
         (self.usual, self.start, self.held_count, self.released) = (usual, 0, 0, 0);
     }
@@ -298,23 +309,38 @@ impl<'a> TextReader<'a> {
     fn release(&mut self, usual: Option<&Usual>, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
         for i in self.released..self.held_count {
             let record = self.held[i].clone();
-            let verdict = usual.map_or_else(|| vote::alone(&record), |usual| usual.judge(&record, self.format.order));
+            let verdict = usual.map_or_else(
+                || vote::alone(&record),
+                |usual| usual.judge(&record, self.format.order),
+            );
             self.emit(self.held_lines[i], &record, verdict, each);
         }
         self.released = self.held_count;
     }
 
-    fn emit(&mut self, line: u64, record: &Record, verdict: Verdict, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
+    fn emit(
+        &mut self,
+        line: u64,
+        record: &Record,
+        verdict: Verdict,
+        each: &mut impl FnMut(u64, Result<Frame, Skip>),
+    ) {
         let frame = match verdict {
-            Verdict::Window if self.format.length.is_some_and(|length| length != record.length) => Ok(Frame::Cut),
-            Verdict::Window => self.symbols.get_mut(..record.length).ok_or(Skip::Long).map(|symbols| {
-                record.read_symbols(self.text, &self.format, symbols);
-                Frame::Window(symbols)
-            }),
-            Verdict::Scan => self.samples.get_mut(..record.length).ok_or(Skip::Long).map(|samples| {
-                record.read_samples(self.text, samples);
-                Frame::Scan(samples)
-            }),
+            Verdict::Window if self.format.length.is_some_and(|length| length != record.length) => {
+                Ok(Frame::Cut)
+            }
+            Verdict::Window => {
+                self.symbols.get_mut(..record.length).ok_or(Skip::Long).map(|symbols| {
+                    record.read_symbols(self.text, &self.format, symbols);
+                    Frame::Window(symbols)
+                })
+            }
+            Verdict::Scan => {
+                self.samples.get_mut(..record.length).ok_or(Skip::Long).map(|samples| {
+                    record.read_samples(self.text, samples);
+                    Frame::Scan(samples)
+                })
+            }
             Verdict::Cut => Ok(Frame::Cut),
             Verdict::Skip(skip) => Err(skip),
         };

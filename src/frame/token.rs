@@ -45,7 +45,8 @@ impl<'a> Tokens<'a> {
     /// The text of each number.
     pub(super) fn numbers(self) -> impl Iterator<Item = (&'a [u8], Range<usize>)> + Clone {
         let line = self.line;
-        self.filter(|(token, _)| *token == Token::Number).map(move |(_, place)| (unquote(&line[place.clone()]), place))
+        self.filter(|(token, _)| *token == Token::Number)
+            .map(move |(_, place)| (unquote(&line[place.clone()]), place))
     }
 }
 
@@ -69,13 +70,20 @@ fn token(input: &[u8], decimal_comma: bool) -> Parsed<'_, Token> {
     let lexeme = || take_while1(move |byte| !is_delimiter(byte) || (decimal_comma && byte == b','));
     let number = || verify(lexeme(), is_number);
     // Most tokens are the numbers of a list and what separates them.
-    let listed = terminated(digit1, peek(satisfy(|next| next == ';' || (next == ',' && !decimal_comma))));
+    let listed =
+        terminated(digit1, peek(satisfy(|next| next == ';' || (next == ',' && !decimal_comma))));
     let token = alt((
         value(Token::Separator, one_of(",;|\t")),
         value(Token::Number, listed),
         value(Token::Stamp, stamp),
         value(Token::Number, alt((number(), delimited(one_of("\"'"), number(), one_of("\"'"))))),
-        lexeme().map(|text: &[u8]| if text[0].is_ascii_alphabetic() || !text[0].is_ascii() { Token::Word } else { Token::Junk }),
+        lexeme().map(|text: &[u8]| {
+            if text[0].is_ascii_alphabetic() || !text[0].is_ascii() {
+                Token::Word
+            } else {
+                Token::Junk
+            }
+        }),
         value(Token::Assign, (opt(one_of("\"'")), one_of(":="))),
         value(Token::Bracket, one_of("[](){}<\"'")),
         value(Token::Junk, take(1_usize)),
@@ -113,9 +121,19 @@ fn date(input: &[u8]) -> Parsed<'_, ()> {
 fn clock(input: &[u8]) -> Parsed<'_, ()> {
     let sixtieths = || (char(':'), digits(2, 2));
     // After a comma or a colon, digits are milliseconds only if they cannot be the first datum.
-    let fraction = alt((recognize((char('.'), digit1)), recognize((one_of(",:"), digits(3, 3), peek(one_of(" ]>"))))));
-    let zone = alt((tag("Z"), tag(" AM"), tag(" PM"), recognize((one_of("+-"), digits(2, 4), opt(sixtieths())))));
-    (digits(1, 2), sixtieths(), opt(sixtieths()), opt(fraction), opt(zone), opt(char(':'))).map(drop).parse(input)
+    let fraction = alt((
+        recognize((char('.'), digit1)),
+        recognize((one_of(",:"), digits(3, 3), peek(one_of(" ]>")))),
+    ));
+    let zone = alt((
+        tag("Z"),
+        tag(" AM"),
+        tag(" PM"),
+        recognize((one_of("+-"), digits(2, 4), opt(sixtieths()))),
+    ));
+    (digits(1, 2), sixtieths(), opt(sixtieths()), opt(fraction), opt(zone), opt(char(':')))
+        .map(drop)
+        .parse(input)
 }
 
 fn is_number(text: &[u8]) -> bool {
@@ -124,9 +142,18 @@ fn is_number(text: &[u8]) -> bool {
         all_consuming(preceded(tag_no_case("0x"), hex_digit1)),
         all_consuming(preceded(tag_no_case("0b"), is_a("01_"))),
         all_consuming(recognize_float),
-        all_consuming(recognize((opt(char('-')), digit1, char(','), digit1, opt((one_of("eE"), rest))))),
+        all_consuming(recognize((
+            opt(char('-')),
+            digit1,
+            char(','),
+            digit1,
+            opt((one_of("eE"), rest)),
+        ))),
         // What C and Arduino print for a sample that is none.
-        all_consuming(preceded(opt(char('-')), alt((tag_no_case("nan"), tag_no_case("inf"), tag("ovf"))))),
+        all_consuming(preceded(
+            opt(char('-')),
+            alt((tag_no_case("nan"), tag_no_case("inf"), tag("ovf"))),
+        )),
     ));
     let parsed: Parsed<_> = { number }.parse(text);
     parsed.is_ok()
@@ -142,7 +169,9 @@ pub(super) fn unquote(text: &[u8]) -> &[u8] {
 /// Whether commas in `line` are decimal points: something else parts its numbers, and none has two.
 pub(super) fn has_decimal_commas(line: &[u8]) -> bool {
     let mut numbers = 0;
-    for cell in line.split(|byte| b"; \t|".contains(byte)).map(unquote).filter(|cell| !cell.is_empty()) {
+    for cell in
+        line.split(|byte| b"; \t|".contains(byte)).map(unquote).filter(|cell| !cell.is_empty())
+    {
         match is_number(cell) {
             true => numbers += 1,
             false if cell.contains(&b',') => return false,
@@ -159,7 +188,10 @@ pub(super) fn sample(text: &[u8]) -> f32 {
     }
     let mut buffer = [0; 48];
     let Some(pointed) = buffer.get_mut(..text.len()) else { return f32::NAN };
-    pointed.iter_mut().zip(text).for_each(|(to, &from)| *to = if from == b',' { b'.' } else { from });
+    pointed
+        .iter_mut()
+        .zip(text)
+        .for_each(|(to, &from)| *to = if from == b',' { b'.' } else { from });
     str::from_utf8(pointed).ok().and_then(|text| text.parse().ok()).unwrap_or(f32::NAN)
 }
 
@@ -174,7 +206,9 @@ pub(super) fn integer(text: &[u8], radix: u32) -> Option<u128> {
 /// The digits after `0x` or `0b`.
 pub(super) fn strip_radix(text: &[u8], radix: u32) -> Option<&[u8]> {
     match (text, radix) {
-        ([b'0', b'x' | b'X', digits @ ..], 16) | ([b'0', b'b' | b'B', digits @ ..], 2) => Some(digits),
+        ([b'0', b'x' | b'X', digits @ ..], 16) | ([b'0', b'b' | b'B', digits @ ..], 2) => {
+            Some(digits)
+        }
         _ => None,
     }
 }

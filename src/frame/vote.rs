@@ -35,11 +35,14 @@ impl Usual {
             records.iter().filter(move |other| same_form(&record, other))
         };
         // A trusted form beats any other once it has repeated.
-        let standing = |record: &&Record| (record.trusted && peers(record).count() > 1, peers(record).count(), record.trusted);
+        let standing = |record: &&Record| {
+            (record.trusted && peers(record).count() > 1, peers(record).count(), record.trusted)
+        };
         let sample = records.iter().max_by_key(standing)?;
         let votes = peers(sample).count();
 
-        let has_rival = records.iter().any(|other| !same_form(sample, other) && peers(other).count() >= QUORUM);
+        let has_rival =
+            records.iter().any(|other| !same_form(sample, other) && peers(other).count() >= QUORUM);
         let is_unopposed = at_end && votes == records.len();
         let quorum = if sample.is_scan() { 2 } else { QUORUM };
         if !(sample.trusted || is_unopposed || (votes >= quorum && !has_rival)) {
@@ -47,7 +50,8 @@ impl Usual {
         }
 
         let share = |length| peers(sample).filter(|other| other.length == length).count();
-        let (most, commonest) = peers(sample).map(|other| (share(other.length), other.length)).max()?;
+        let (most, commonest) =
+            peers(sample).map(|other| (share(other.length), other.length)).max()?;
         let length = if sample.is_scan() {
             Some((most > 1 || (at_end && records.len() == 1)).then_some(commonest)?)
         } else if votes > QUORUM && peers(sample).all(|other| other.starts_with_one) {
@@ -71,7 +75,8 @@ impl Usual {
 
     pub(super) fn judge(&self, record: &Record, order: usize) -> Verdict {
         let is_usual = same_form(&self.sample, record);
-        if self.sample.is_scan() && matches!(record.notation, Notation::Samples | Notation::Symbols) {
+        if self.sample.is_scan() && matches!(record.notation, Notation::Samples | Notation::Symbols)
+        {
             // A dark scan is a list of zeros and ones.
             let fits = record.form == self.sample.form && self.length == Some(record.length);
             return if fits { Verdict::Scan } else { Verdict::Cut };
@@ -79,11 +84,19 @@ impl Usual {
         match self.length {
             _ if record.notation == Notation::Wide => Verdict::Skip(Skip::WideWord),
             _ if record.is_scan() => Verdict::Skip(Skip::Unnamed),
-            _ if !is_usual && (!record.trusted || (record.is_packed() && record.form != 0)) => Verdict::Skip(Skip::Unnamed),
+            _ if !is_usual && (!record.trusted || (record.is_packed() && record.form != 0)) => {
+                Verdict::Skip(Skip::Unnamed)
+            }
             // Among words that are too wide, one that fits merely starts with zeros.
             Some(0) => Verdict::Skip(Skip::WideWord),
             // A window longer by a whole block is checked against the track, so it is safe to try.
-            Some(length) if !self.sample.is_scan() && record.length != length && record.length < length + order => Verdict::Cut,
+            Some(length)
+                if !self.sample.is_scan()
+                    && record.length != length
+                    && record.length < length + order =>
+            {
+                Verdict::Cut
+            }
             _ => Verdict::Window,
         }
     }

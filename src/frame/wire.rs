@@ -42,7 +42,12 @@ struct Message<B> {
 enum Body<Symbols, Erasures, Bytes, Pairs> {
     /// Symbols of `bits` bits from the top of each byte down, and likewise a bit for each erasure.
     /// With no erasures that list is empty.
-    Window { length: u16, bits: u8, symbols: Symbols, erasures: Erasures },
+    Window {
+        length: u16,
+        bits: u8,
+        symbols: Symbols,
+        erasures: Erasures,
+    },
     Scan8(Bytes),
     /// Little-endian.
     Scan16(Pairs),
@@ -62,7 +67,11 @@ impl<I: Iterator<Item = u8> + Clone> Serialize for Stream<I> {
     }
 }
 
-fn pack(window: &[Option<u8>], bits: u8, field: fn(Option<u8>) -> u8) -> impl Iterator<Item = u8> + Clone {
+fn pack(
+    window: &[Option<u8>],
+    bits: u8,
+    field: fn(Option<u8>) -> u8,
+) -> impl Iterator<Item = u8> + Clone {
     window.chunks(usize::from(8 / bits)).map(move |symbols| {
         (1..).zip(symbols).fold(0, |byte, (i, &symbol)| byte | field(symbol) << (8 - i * bits))
     })
@@ -107,9 +116,16 @@ impl WireEncoder {
     ///
     /// # Errors
     /// If the buffer is too small, or a window longer than [`MAX_WINDOW`].
-    pub fn to_slice<'b>(&mut self, payload: Payload, micros: Option<u64>, buffer: &'b mut [u8]) -> Result<&'b [u8], StoreError> {
+    pub fn to_slice<'b>(
+        &mut self,
+        payload: Payload,
+        micros: Option<u64>,
+        buffer: &'b mut [u8],
+    ) -> Result<&'b [u8], StoreError> {
         let body = match payload {
-            Payload::Window(window) if window.len() > MAX_WINDOW => return Err(StoreError::BufferTooSmall),
+            Payload::Window(window) if window.len() > MAX_WINDOW => {
+                return Err(StoreError::BufferTooSmall);
+            }
             Payload::Window(window) => {
                 let highest = window.iter().flatten().fold(1, |highest, &symbol| highest | symbol);
                 let bits = (highest.ilog2() as u8 + 1).next_power_of_two();
@@ -122,7 +138,9 @@ impl WireEncoder {
                 }
             }
             Payload::Scan8(samples) => Body::Scan8(samples),
-            Payload::Scan16(samples) => Body::Scan16(Stream(samples.iter().flat_map(|sample| sample.to_le_bytes()))),
+            Payload::Scan16(samples) => {
+                Body::Scan16(Stream(samples.iter().flat_map(|sample| sample.to_le_bytes())))
+            }
             Payload::Step(symbol, direction) => Body::Step(symbol, direction),
         };
         let message = Message { counter: self.counter, micros, body };
@@ -220,34 +238,59 @@ impl<'a> WireReader<'a> {
     fn end_frame(&mut self) -> Result<WireFrame<'_>, Skip> {
         let stuffed = self.buffer.get_mut(..core::mem::take(&mut self.length)).ok_or(Skip::Long)?;
         let length = cobs::decode_in_place(stuffed).map_err(|_| Skip::Damaged)?;
-        let Message { counter, micros, body }: Received = SEAL.open(&stuffed[..length]).map_err(|error| match error {
-            StoreError::UnknownVersion(_) => Skip::Version,
-            _ => Skip::Damaged,
-        })?;
+        let Message { counter, micros, body }: Received =
+            SEAL.open(&stuffed[..length]).map_err(|error| match error {
+                StoreError::UnknownVersion(_) => Skip::Version,
+                _ => Skip::Damaged,
+            })?;
         let frame = match body {
             Body::Window { length, bits, symbols, erasures } => {
                 let length = usize::from(length);
-                let holds = |list: &[u8], bits: u8| list.len() == (length * usize::from(bits)).div_ceil(8);
-                if !(matches!(bits, 1 | 2 | 4 | 8) && holds(symbols, bits) && (erasures.is_empty() || holds(erasures, 1))) {
+                let holds =
+                    |list: &[u8], bits: u8| list.len() == (length * usize::from(bits)).div_ceil(8);
+                if !(matches!(bits, 1 | 2 | 4 | 8)
+                    && holds(symbols, bits)
+                    && (erasures.is_empty() || holds(erasures, 1)))
+                {
                     return Err(Skip::Damaged);
                 }
-                let values = unpack(symbols, bits).zip(unpack(erasures, 1).chain(core::iter::repeat(0)));
-                Frame::Window(gather(&mut self.symbols, length, values.map(|(symbol, erased)| (erased == 0).then_some(symbol)))?)
+                let values =
+                    unpack(symbols, bits).zip(unpack(erasures, 1).chain(core::iter::repeat(0)));
+                Frame::Window(gather(
+                    &mut self.symbols,
+                    length,
+                    values.map(|(symbol, erased)| (erased == 0).then_some(symbol)),
+                )?)
             }
-            Body::Scan8(bytes) => Frame::Scan(gather(self.samples, bytes.len(), bytes.iter().map(|&sample| sample.into()))?),
+            Body::Scan8(bytes) => Frame::Scan(gather(
+                self.samples,
+                bytes.len(),
+                bytes.iter().map(|&sample| sample.into()),
+            )?),
             Body::Scan16(bytes) => {
                 let (pairs, []) = bytes.as_chunks() else { return Err(Skip::Damaged) };
-                Frame::Scan(gather(self.samples, pairs.len(), pairs.iter().map(|&pair| u16::from_le_bytes(pair).into()))?)
+                Frame::Scan(gather(
+                    self.samples,
+                    pairs.len(),
+                    pairs.iter().map(|&pair| u16::from_le_bytes(pair).into()),
+                )?)
             }
             Body::Step(symbol, direction) => Frame::Step(symbol, direction),
         };
-        let gap = self.expected.replace(counter.wrapping_add(1)).map_or(0, |expected| counter.wrapping_sub(expected));
+        let gap = self
+            .expected
+            .replace(counter.wrapping_add(1))
+            .map_or(0, |expected| counter.wrapping_sub(expected));
         let restarted = gap > MAX_GAP;
         Ok(WireFrame { frame, counter, micros, missed: if restarted { 0 } else { gap }, restarted })
     }
 }
 
-fn gather<T>(buffer: &mut [T], length: usize, values: impl Iterator<Item = T>) -> Result<&[T], Skip> {
+fn gather<T>(
+    buffer: &mut [T],
+    length: usize,
+    values: impl Iterator<Item = T>,
+) -> Result<&[T], Skip> {
     let buffer = buffer.get_mut(..length).ok_or(Skip::Long)?;
     buffer.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
     Ok(buffer)

@@ -40,13 +40,20 @@ impl Beam {
 
     /// The listed paths, and the anchor if it is not among them.
     pub(super) fn all(&self) -> impl Iterator<Item = &Path> {
-        let unlisted = self.anchor.iter().filter(|anchor| self.paths().iter().all(|path| path.index != anchor.index));
+        let unlisted = self
+            .anchor
+            .iter()
+            .filter(|anchor| self.paths().iter().all(|path| path.index != anchor.index));
         self.paths().iter().chain(unlisted)
     }
 
     /// The most that a new path may cost and still matter.
     pub(super) fn ceiling(&self, anchored: bool) -> Cost {
-        if anchored { self.anchor.map_or(Cost::MAX, |anchor| anchor.cost).max(self.floor) } else { self.floor }
+        if anchored {
+            self.anchor.map_or(Cost::MAX, |anchor| anchor.cost).max(self.floor)
+        } else {
+            self.floor
+        }
     }
 
     pub(super) fn offer(&mut self, mut path: Path) {

@@ -61,7 +61,16 @@ impl<'p> Follower<'p> {
     /// Turns can be counted only if that is less than half the track.
     pub fn new(pattern: &'p Pattern<'p>, max_step: u32) -> Self {
         let (beam, odometer) = (Beam::new(0), Odometer::default());
-        Self { pattern, max_step, missed: 0, beam, odds: Odds::NEW, odometer, previous: None, doubted: None }
+        Self {
+            pattern,
+            max_step,
+            missed: 0,
+            beam,
+            odds: Odds::NEW,
+            odometer,
+            previous: None,
+            doubted: None,
+        }
     }
 
     /// Notes frames that were lost on the way, in which the sensor may have moved.
@@ -95,7 +104,11 @@ impl<'p> Follower<'p> {
             self.odds.note_change(now.abs_diff(before));
         }
         self.beam.anchor_best();
-        let fix = Fix { corrected: best.errors, checked: margin > self.odds.error_cost() + MARGIN, ..Fix::at(best.index) };
+        let fix = Fix {
+            corrected: best.errors,
+            checked: margin > self.odds.error_cost() + MARGIN,
+            ..Fix::at(best.index)
+        };
         Ok(self.odometer.record(self.pattern, fix, best.anchored && self.can_count_turns()))
     }
 
@@ -111,8 +124,12 @@ impl<'p> Follower<'p> {
         }
         let fix = result?;
         // One symbol more, because both places are rounded down.
-        let follows = |from: Fix, frames| self.pattern.distance(from.index, fix.index).unsigned_abs() <= self.reach(frames) + 1;
-        let continuous = self.odometer.last.is_some_and(|last| follows(last, self.odometer.elapsed)) && self.can_count_turns();
+        let follows = |from: Fix, frames| {
+            self.pattern.distance(from.index, fix.index).unsigned_abs() <= self.reach(frames) + 1
+        };
+        let continuous =
+            self.odometer.last.is_some_and(|last| follows(last, self.odometer.elapsed))
+                && self.can_count_turns();
         let seconded = self.doubted.is_some_and(|(doubted, elapsed)| follows(doubted, elapsed));
         let has_history = self.odometer.last.is_some() && self.can_count_turns();
         if continuous || seconded || (fix.checked && !has_history) {
@@ -137,7 +154,8 @@ impl<'p> Follower<'p> {
 
     /// Whether the sensor cannot have gone half way round since the last fix.
     fn can_count_turns(&self) -> bool {
-        !self.pattern.is_closed() || self.reach(self.odometer.elapsed) <= self.pattern.last_index() / 2
+        !self.pattern.is_closed()
+            || self.reach(self.odometer.elapsed) <= self.pattern.last_index() / 2
     }
 
     /// The beam after one more window.
@@ -153,37 +171,69 @@ impl<'p> Follower<'p> {
         // that raises the bound on the rest.
         let unlisted = if in_reach { self.beam.floor.min(JUMP) + handicap } else { 0 };
         let tolerance = search::clean_blocks(window, self.pattern.order()).saturating_sub(1);
-        let fresh = search::search(self.pattern, window, tolerance, WORK_LIMIT).ok().filter(|found| !found.is_full());
-        let mut beam = Beam::new(unlisted + fresh.map_or(0, |_| (tolerance + 1).saturating_mul(error_cost)));
+        let fresh = search::search(self.pattern, window, tolerance, WORK_LIMIT)
+            .ok()
+            .filter(|found| !found.is_full());
+        let mut beam =
+            Beam::new(unlisted + fresh.map_or(0, |_| (tolerance + 1).saturating_mul(error_cost)));
         for found in fresh.iter().flat_map(search::Matches::as_slice) {
-            beam.offer(Path { index: found.index, cost: unlisted + found.errors * error_cost, errors: found.errors, ..Path::default() });
+            beam.offer(Path {
+                index: found.index,
+                cost: unlisted + found.errors * error_cost,
+                errors: found.errors,
+                ..Path::default()
+            });
         }
 
         for path in self.beam.all().filter(|_| in_reach) {
             let anchored = path.anchored && self.beam.anchor.is_some();
             let cost = path.cost + if anchored { 0 } else { handicap };
             let step = path.step.filter(|_| frames == 1);
-            self.extend(Path { cost, step, anchored, ..*path }, window, reach as i32, frames == 1, &mut beam);
+            self.extend(
+                Path { cost, step, anchored, ..*path },
+                window,
+                reach as i32,
+                frames == 1,
+                &mut beam,
+            );
         }
         // A speck on the track misleads every window that passes over it, but no more than those.
-        beam.rebase(JUMP + (window.len() as Cost).min(4 * self.pattern.order() as Cost) * error_cost);
+        beam.rebase(
+            JUMP + (window.len() as Cost).min(4 * self.pattern.order() as Cost) * error_cost,
+        );
         beam
     }
 
     /// Offers `beam` every continuation of `path` by up to `reach` symbols either way.
-    fn extend(&self, path: Path, window: &[Option<u8>], reach: i32, is_next_frame: bool, beam: &mut Beam) {
-        let (error_cost, change_costs) = (self.odds.error_cost(), self.odds.change_costs(self.max_step));
+    fn extend(
+        &self,
+        path: Path,
+        window: &[Option<u8>],
+        reach: i32,
+        is_next_frame: bool,
+        beam: &mut Beam,
+    ) {
+        let (error_cost, change_costs) =
+            (self.odds.error_cost(), self.odds.change_costs(self.max_step));
         let mut stream = None;
         for step in -reach..=reach {
             let Some(index) = self.pattern.offset(path.index, step.into()) else { continue };
             let symbols = stream.get_or_insert_with(|| self.pattern.symbols_from(index));
-            let cost = path.cost + path.step.map_or(0, |last| change_costs[step.abs_diff(last).min(3) as usize]);
+            let cost = path.cost
+                + path.step.map_or(0, |last| change_costs[step.abs_diff(last).min(3) as usize]);
             if let Some(allowance) = beam.ceiling(path.anchored).checked_sub(cost)
                 && self.pattern.holds(index, window.len())
-                && let Some(errors) = search::count_errors(window, symbols.clone(), allowance / error_cost)
+                && let Some(errors) =
+                    search::count_errors(window, symbols.clone(), allowance / error_cost)
             {
                 let step = is_next_frame.then_some(step);
-                beam.offer(Path { index, cost: cost + errors * error_cost, step, errors, anchored: path.anchored });
+                beam.offer(Path {
+                    index,
+                    cost: cost + errors * error_cost,
+                    step,
+                    errors,
+                    anchored: path.anchored,
+                });
             }
             symbols.next();
         }
@@ -192,9 +242,13 @@ impl<'p> Follower<'p> {
     /// The best path and its lead, if it may be reported.
     fn leader(&self) -> Result<(Path, Cost), Refusal> {
         let (paths, has_anchor) = (self.beam.paths(), self.beam.anchor.is_some());
-        let best = *paths.first().ok_or(if has_anchor { Refusal::Lost } else { Refusal::NotOnTrack })?;
+        let best =
+            *paths.first().ok_or(if has_anchor { Refusal::Lost } else { Refusal::NotOnTrack })?;
         let best = Path { anchored: best.anchored && has_anchor, ..best };
-        let margin = paths.get(1).map_or(self.beam.floor, |second| second.cost.min(self.beam.floor)).saturating_sub(best.cost);
+        let margin = paths
+            .get(1)
+            .map_or(self.beam.floor, |second| second.cost.min(self.beam.floor))
+            .saturating_sub(best.cost);
         match (best.anchored, has_anchor) {
             (true, _) if margin >= MARGIN => Ok((best, margin)),
             (true, _) => {

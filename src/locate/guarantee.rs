@@ -40,9 +40,15 @@ impl Guarantee {
 
         let reverse = |window: &mut [Option<u8>]| {
             window.reverse();
-            window.iter_mut().flatten().for_each(|symbol| *symbol ^= u8::from(code == LineCode::Manchester));
+            window
+                .iter_mut()
+                .flatten()
+                .for_each(|symbol| *symbol ^= u8::from(code == LineCode::Manchester));
         };
-        let fits_reversed = any_window(pattern, window, 0, &mut { WORK_LIMIT }, reverse, |matches| matches.best().is_some());
+        let fits_reversed =
+            any_window(pattern, window, 0, &mut { WORK_LIMIT }, reverse, |matches| {
+                matches.best().is_some()
+            });
         Some(Self { distance, exact, tells_direction: fits_reversed.map(|fits| !fits) })
     }
 
@@ -68,7 +74,10 @@ fn any_window(
 ) -> Option<bool> {
     let length = window.len();
     for index in (0..=pattern.last_index()).take_while(|&index| pattern.holds(index, length)) {
-        window.iter_mut().zip(pattern.symbols_from(index)).for_each(|(slot, symbol)| *slot = Some(symbol));
+        window
+            .iter_mut()
+            .zip(pattern.symbols_from(index))
+            .for_each(|(slot, symbol)| *slot = Some(symbol));
         change(window);
         let matches = search::search(pattern, window, errors, *work).ok()?;
         if test(&matches) {

@@ -81,7 +81,8 @@ impl<'p> Head<'p> {
             return Err(Refusal::Lost);
         }
 
-        let (start, checked) = (self.start.ok_or(Refusal::TooFewSymbols)?, self.agreed >= self.pattern.order());
+        let (start, checked) =
+            (self.start.ok_or(Refusal::TooFewSymbols)?, self.agreed >= self.pattern.order());
         if self.wary && !checked {
             return Err(Refusal::Unconfirmed);
         }
@@ -103,7 +104,8 @@ impl<'p> Head<'p> {
     fn extend(&mut self, symbol: u8) -> bool {
         let (n, forward) = (self.pattern.order(), self.direction == Direction::Forward);
         let rule = self.pattern.shift_rule().filter(|_| self.start.is_some());
-        let expected = rule.map(|rule| if forward { rule.next(self.seen()) } else { rule.previous(self.seen()) });
+        let expected = rule
+            .map(|rule| if forward { rule.next(self.seen()) } else { rule.previous(self.seen()) });
 
         let was_full = self.length == n;
         self.length = (self.length + 1).min(n);
@@ -123,6 +125,10 @@ impl<'p> Head<'p> {
         self.start = self.pattern.offset(start, if forward { 1 } else { -1 });
         self.agreed = (self.agreed + 1).min(n);
         // The rule does not hold at a cut, or for a user's own symbols; the decoder does.
-        self.start.is_some() && expected.map_or_else(|| self.pattern.index_of(self.seen()) == self.start, |next| next == Ok(symbol))
+        self.start.is_some()
+            && expected.map_or_else(
+                || self.pattern.index_of(self.seen()) == self.start,
+                |next| next == Ok(symbol),
+            )
     }
 }

@@ -31,13 +31,15 @@ impl Odds {
     /// The cost of each change of step, above that of the likeliest.
     pub(super) fn change_costs(&self, max_step: u32) -> [Cost; 4] {
         let ways = [1, 2, 2, 2 * max_step.saturating_sub(2).max(1)];
-        let costs: [Cost; 4] = core::array::from_fn(|i| log2(STEP_MEMORY) + log2(ways[i]) - log2(self.changes[i] + 1));
+        let costs: [Cost; 4] =
+            core::array::from_fn(|i| log2(STEP_MEMORY) + log2(ways[i]) - log2(self.changes[i] + 1));
         let least = costs.iter().copied().min().unwrap_or(0);
         costs.map(|cost| (cost - least).min(MAX_CHANGE_COST))
     }
 
     pub(super) fn note_symbols(&mut self, seen: u32, errors: u32) {
-        (self.symbols, self.errors) = (self.symbols.saturating_add(seen), self.errors.saturating_add(errors));
+        (self.symbols, self.errors) =
+            (self.symbols.saturating_add(seen), self.errors.saturating_add(errors));
         while self.symbols > SYMBOL_MEMORY {
             (self.symbols, self.errors) = (self.symbols / 2, self.errors / 2);
         }

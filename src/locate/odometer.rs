@@ -26,16 +26,22 @@ impl Odometer {
     pub(super) fn record(&mut self, pattern: &Pattern, fix: Fix, continuous: bool) -> Fix {
         if let Some(last) = self.last {
             let whole = pattern.distance(last.index, fix.index);
-            self.turns += i64::from(whole > 0 && fix.index < last.index) - i64::from(whole < 0 && fix.index > last.index);
+            self.turns += i64::from(whole > 0 && fix.index < last.index)
+                - i64::from(whole < 0 && fix.index > last.index);
             if continuous {
-                let speed = (whole as f32 + fix.fraction - last.fraction) / self.elapsed.max(1) as f32;
+                let speed =
+                    (whole as f32 + fix.fraction - last.fraction) / self.elapsed.max(1) as f32;
                 self.samples = (self.samples + 1).min(SMOOTHING);
                 self.velocity += (speed - self.velocity) / self.samples as f32;
             } else {
                 (self.velocity, self.samples) = (0.0, 0);
             }
         }
-        let motion = Motion { turns: self.turns, velocity: self.velocity, reacquired: self.last.is_some() && !continuous };
+        let motion = Motion {
+            turns: self.turns,
+            velocity: self.velocity,
+            reacquired: self.last.is_some() && !continuous,
+        };
         (self.last, self.elapsed) = (Some(fix), 0);
         Fix { motion: Some(motion), ..fix }
     }

@@ -43,12 +43,18 @@ impl Matches {
 
 /// All places at which `window` has at most `max_errors` wrong symbols, trying at most
 /// `work_limit` places or blocks.
-pub(crate) fn search(pattern: &Pattern, window: &[Option<u8>], max_errors: u32, work_limit: u64) -> Result<Matches, Refusal> {
+pub(crate) fn search(
+    pattern: &Pattern,
+    window: &[Option<u8>],
+    max_errors: u32,
+    work_limit: u64,
+) -> Result<Matches, Refusal> {
     let n = pattern.order();
     if window.len() < n {
         return Err(Refusal::TooFewSymbols);
     }
-    let mut search = Search { pattern, window, max_errors, matches: Matches::default(), rejected: None };
+    let mut search =
+        Search { pattern, window, max_errors, matches: Matches::default(), rejected: None };
     let plan = Plan::cheapest(pattern, window, max_errors);
     search.matches.work = plan.work.min(pattern.last_index());
     if plan.work <= work_limit.min(pattern.last_index()) {
@@ -78,14 +84,23 @@ fn errors_at(pattern: &Pattern, window: &[Option<u8>], index: u64, limit: u32) -
 }
 
 /// How many symbols of `window` differ from `symbols`, unless more than `limit` do.
-pub(crate) fn count_errors(window: &[Option<u8>], symbols: impl Iterator<Item = u8>, limit: u32) -> Option<u32> {
+pub(crate) fn count_errors(
+    window: &[Option<u8>],
+    symbols: impl Iterator<Item = u8>,
+    limit: u32,
+) -> Option<u32> {
     window.iter().zip(symbols).try_fold(0, |errors, (seen, symbol)| {
-        Some(errors + u32::from(seen.is_some_and(|seen| seen != symbol))).filter(|&errors| errors <= limit)
+        Some(errors + u32::from(seen.is_some_and(|seen| seen != symbol)))
+            .filter(|&errors| errors <= limit)
     })
 }
 
 /// As many blocks with at most `erasures` erasures as fit side by side, each with its start.
-fn blocks(window: &[Option<u8>], n: usize, erasures: usize) -> impl Iterator<Item = (usize, &[Option<u8>])> {
+fn blocks(
+    window: &[Option<u8>],
+    n: usize,
+    erasures: usize,
+) -> impl Iterator<Item = (usize, &[Option<u8>])> {
     let mut free = 0;
     window.windows(n).enumerate().filter(move |&(start, block)| {
         let fits = start >= free && count_erasures(block) <= erasures;
@@ -118,7 +133,9 @@ impl Plan {
                 break;
             }
             let (mut count, mut fillings) = (0, 0_u64);
-            for (_, block) in blocks(window, n, erasures).take((max_errors as usize).saturating_add(1)) {
+            for (_, block) in
+                blocks(window, n, erasures).take((max_errors as usize).saturating_add(1))
+            {
                 count += 1;
                 fillings = fillings.saturating_add(k.saturating_pow(count_erasures(block) as u32));
             }
@@ -152,12 +169,22 @@ struct Search<'s> {
 
 impl Search<'_> {
     /// Decodes every variant of the block at `start` that has `word[..done]` for its beginning.
-    fn vary(&mut self, start: usize, block: &[Option<u8>], word: &mut [u8; MAX_ORDER], done: usize, changes: u32) {
+    fn vary(
+        &mut self,
+        start: usize,
+        block: &[Option<u8>],
+        word: &mut [u8; MAX_ORDER],
+        done: usize,
+        changes: u32,
+    ) {
         // Recursing only to change or fill a symbol keeps the stack shallow for firmware.
         for (i, &seen) in block.iter().enumerate().take(MAX_ORDER).skip(done) {
             if seen.is_none() || changes > 0 {
                 let kept = seen.unwrap_or(0);
-                for other in (0..self.pattern.alphabet()).map(|other| other as u8).filter(|&other| other != kept) {
+                for other in (0..self.pattern.alphabet())
+                    .map(|other| other as u8)
+                    .filter(|&other| other != kept)
+                {
                     if self.matches.is_full() {
                         return;
                     }
@@ -174,7 +201,8 @@ impl Search<'_> {
     }
 
     fn verify(&mut self, index: u64) {
-        let known = self.rejected == Some(index) || self.matches.as_slice().iter().any(|found| found.index == index);
+        let known = self.rejected == Some(index)
+            || self.matches.as_slice().iter().any(|found| found.index == index);
         if let (false, Some(slot)) = (known, self.matches.found.get_mut(self.matches.count)) {
             match errors_at(self.pattern, self.window, index, self.max_errors) {
                 Some(errors) => {

@@ -67,7 +67,11 @@ impl<'p> Locator<'p> {
         match *matches.as_slice() {
             [] => Err(Refusal::NotOnTrack),
             // With any error allowed, the true place of a once-misread window would match too.
-            [Match { index, errors }] => Ok(Fix { corrected: errors, checked: distance >= 2 || max_errors > 0, ..Fix::at(index) }),
+            [Match { index, errors }] => Ok(Fix {
+                corrected: errors,
+                checked: distance >= 2 || max_errors > 0,
+                ..Fix::at(index)
+            }),
             _ => Err(matches.ambiguity()),
         }
     }
@@ -79,8 +83,14 @@ impl<'p> Locator<'p> {
     ///
     /// # Errors
     /// As [`Self::locate`].
-    pub fn locate_cells(&self, cells: &[Option<u8>], symbols: &mut [Option<u8>]) -> Result<Fix, Refusal> {
-        let invalid = |phase| pairs(cells, phase).filter(|pair| matches!(pair, [Some(a), Some(b)] if a == b)).count();
+    pub fn locate_cells(
+        &self,
+        cells: &[Option<u8>],
+        symbols: &mut [Option<u8>],
+    ) -> Result<Fix, Refusal> {
+        let invalid = |phase| {
+            pairs(cells, phase).filter(|pair| matches!(pair, [Some(a), Some(b)] if a == b)).count()
+        };
         let invalid = [invalid(0), invalid(1)];
         let mut at_phase = |phase: usize| {
             // The wrong phase has an invalid pair at each change of symbol. One misread cell can
@@ -91,12 +101,17 @@ impl<'p> Locator<'p> {
             let window = manchester_symbols(cells, phase, symbols);
             // Each invalid pair is a misread cell, which counts against this phase.
             let fix = self.locate(window)?;
-            let index = self.pattern.offset(fix.index, -(phase as i64)).ok_or(Refusal::NotOnTrack)?;
+            let index =
+                self.pattern.offset(fix.index, -(phase as i64)).ok_or(Refusal::NotOnTrack)?;
             Ok(Fix { index, fraction: phase as f32 / 2.0, ..fix })
         };
         let results = [at_phase(0), at_phase(1)];
         // Cells that are all valid at one phase and fit there need no misread cell to explain them.
-        let exact = |phase: usize| invalid[phase] == 0 && invalid[1 - phase] > 0 && results[phase].is_ok_and(|fix| fix.corrected == 0);
+        let exact = |phase: usize| {
+            invalid[phase] == 0
+                && invalid[1 - phase] > 0
+                && results[phase].is_ok_and(|fix| fix.corrected == 0)
+        };
         match results {
             [only, Err(Refusal::NotOnTrack)] | [Err(Refusal::NotOnTrack), only] => only,
             [Ok(fix), _] if exact(0) => Ok(Fix { checked: fix.checked && invalid[1] > 1, ..fix }),
@@ -108,7 +123,8 @@ impl<'p> Locator<'p> {
 
     /// The result for a whole window of exactly `n` symbols, which needs no verifying.
     fn bare(&self, window: &[Option<u8>]) -> Option<Option<u64>> {
-        if window.len() != self.pattern.order() || self.max_errors.is_some_and(|errors| errors > 0) {
+        if window.len() != self.pattern.order() || self.max_errors.is_some_and(|errors| errors > 0)
+        {
             return None;
         }
         let mut buffer = [0; MAX_ORDER];
@@ -125,7 +141,11 @@ fn pairs(cells: &[Option<u8>], phase: usize) -> impl Iterator<Item = [Option<u8>
 }
 
 /// The symbols of the whole pairs of cells from `phase` on.
-fn manchester_symbols<'s>(cells: &[Option<u8>], phase: usize, symbols: &'s mut [Option<u8>]) -> &'s [Option<u8>] {
+fn manchester_symbols<'s>(
+    cells: &[Option<u8>],
+    phase: usize,
+    symbols: &'s mut [Option<u8>],
+) -> &'s [Option<u8>] {
     let mut count = 0;
     for (symbol, pair) in symbols.iter_mut().zip(pairs(cells, phase)) {
         *symbol = match pair {

@@ -61,7 +61,9 @@ impl<'a> Checkpoints<'a> {
             return Err(SequenceError::Spacing);
         }
         let entry = entry_size(sequence) as u64;
-        if sequence.packing.width + REMAINING_BITS > u64::BITS || sequence.last / spacing >= MAX_BYTES / entry {
+        if sequence.packing.width + REMAINING_BITS > u64::BITS
+            || sequence.last / spacing >= MAX_BYTES / entry
+        {
             return Err(SequenceError::TableTooLarge);
         }
         Ok(((sequence.last / spacing + 1) * entry) as usize)
@@ -82,7 +84,11 @@ impl<'a> Checkpoints<'a> {
     ///
     /// # Errors
     /// As [`Self::table_size`], or if the buffer is smaller than that.
-    pub fn build_in(sequence: Sequence, spacing: u64, buffer: &'a mut [u8]) -> Result<Self, SequenceError> {
+    pub fn build_in(
+        sequence: Sequence,
+        spacing: u64,
+        buffer: &'a mut [u8],
+    ) -> Result<Self, SequenceError> {
         let size = Self::table_size(&sequence, spacing)?;
         let table = buffer.get_mut(..size).ok_or(SequenceError::Buffer(size))?;
         fill(&sequence, spacing, table);
@@ -106,7 +112,10 @@ impl<'a> Checkpoints<'a> {
     /// If the buffer is too small.
     pub fn to_slice<'b>(&self, buffer: &'b mut [u8]) -> Result<&'b mut [u8], StoreError> {
         let sequence = &self.sequence;
-        SEAL.close(&(sequence.alphabet(), sequence.order() as u8, sequence.prefer, self.stored()), buffer)
+        SEAL.close(
+            &(sequence.alphabet(), sequence.order() as u8, sequence.prefer, self.stored()),
+            buffer,
+        )
     }
 
     /// Uses what [`Self::to_slice`] stored, in place and at any alignment.
@@ -182,7 +191,8 @@ impl<'a> Checkpoints<'a> {
     pub(super) fn cursor_at(&self, index: u64) -> Cursor {
         let size = entry_size(&self.sequence);
         let entry = self.table.iter().skip((index / self.spacing()) as usize * size).take(size);
-        let (necklace, remaining) = unpack(entry.rfold(0, |entry, &byte| entry << 8 | u64::from(byte)));
+        let (necklace, remaining) =
+            unpack(entry.rfold(0, |entry, &byte| entry << 8 | u64::from(byte)));
         let packing = &self.sequence.packing;
         let cursor = Cursor { necklace: necklace.into(), remaining: remaining.min(packing.order) };
         advance(&self.sequence, cursor, index % self.spacing())
@@ -192,17 +202,26 @@ impl<'a> Checkpoints<'a> {
         StoredTable { spacing: self.spacing, table: Raw(&self.table) }
     }
 
-    pub(crate) fn from_stored(sequence: Sequence, stored: StoredTable<'a>) -> Result<Self, StoreError> {
+    pub(crate) fn from_stored(
+        sequence: Sequence,
+        stored: StoredTable<'a>,
+    ) -> Result<Self, StoreError> {
         let StoredTable { spacing, table: Raw(table) } = stored;
         match Self::table_size(&sequence, spacing.into()) {
-            Ok(size) if size == table.len() => Ok(Self { sequence, spacing, table: Bytes::Lent(table) }),
+            Ok(size) if size == table.len() => {
+                Ok(Self { sequence, spacing, table: Bytes::Lent(table) })
+            }
             _ => Err(StoreError::Damaged),
         }
     }
 
     #[cfg(feature = "alloc")]
     pub(super) fn into_owned(self) -> Checkpoints<'static> {
-        Checkpoints { sequence: self.sequence, spacing: self.spacing, table: self.table.into_owned() }
+        Checkpoints {
+            sequence: self.sequence,
+            spacing: self.spacing,
+            table: self.table.into_owned(),
+        }
     }
 }
 

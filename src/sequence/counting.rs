@@ -36,7 +36,8 @@ pub(super) fn cursor_at(sequence: &Sequence, index: u64) -> Cursor {
     let packing = &sequence.packing;
     let (mut necklace, mut period, mut start) = (0_u128, 1, 0);
     for i in 0..packing.order {
-        let with = |symbol: u8| necklace | u128::from(symbol) << (packing.width - (i + 1) * packing.bits);
+        let with =
+            |symbol: u8| necklace | u128::from(symbol) << (packing.width - (i + 1) * packing.bits);
         // Repeating the period is the least choice; any larger symbol makes a new Lyndon word.
         let least = if i == 0 { 0 } else { packing.symbol(necklace, i - period) };
         let (mut low, mut high) = (least, packing.top);
@@ -77,7 +78,12 @@ fn offset_of_chains<W: Word>(sequence: &Sequence, word: W, length: u32, extra: u
 
 /// How many blocks there are of each length, from 1.
 #[inline]
-fn blocks<W: Word, C: Word, const N: usize>(packing: &Packing, word: W, length: u32, extra: u32) -> [C; N] {
+fn blocks<W: Word, C: Word, const N: usize>(
+    packing: &Packing,
+    word: W,
+    length: u32,
+    extra: u32,
+) -> [C; N] {
     let mut blocks = [C::ZERO; N];
     for (i, count) in (0..length).zip(&mut blocks) {
         let larger = u32::from(packing.top - packing.symbol(word, i));

@@ -84,7 +84,10 @@ impl<'a> Decoder<'a> {
     ///
     /// # Errors
     /// If the window has another length, or the alphabet is not 2.
-    pub fn index_of_bits<T: BitStore, O: BitOrder>(&self, window: &BitSlice<T, O>) -> Result<u64, SequenceError> {
+    pub fn index_of_bits<T: BitStore, O: BitOrder>(
+        &self,
+        window: &BitSlice<T, O>,
+    ) -> Result<u64, SequenceError> {
         let sequence = self.sequence();
         if sequence.alphabet() != 2 {
             return Err(SequenceError::NotBinary);
@@ -92,7 +95,9 @@ impl<'a> Decoder<'a> {
         if window.len() != sequence.order() {
             return Err(SequenceError::WindowLength(sequence.order()));
         }
-        self.index_of_packed(window.iter().by_vals().fold(0, |word, bit| word << 1 | u64::from(bit)))
+        self.index_of_packed(
+            window.iter().by_vals().fold(0, |word, bit| word << 1 | u64::from(bit)),
+        )
     }
 
     /// The index of a packed window.

@@ -82,10 +82,14 @@ pub enum SequenceError {
     #[error("the packed word has more bits than a window; mask off the others")]
     WordTooWide,
     /// The checkpoints would be so far apart that decoding would seem to hang.
-    #[error("checkpoints must be from 1 to 2^26 symbols apart; give them more memory, or decode by counting")]
+    #[error(
+        "checkpoints must be from 1 to 2^26 symbols apart; give them more memory, or decode by counting"
+    )]
     Spacing,
     /// The checkpoints would exceed their limits.
-    #[error("checkpoints are limited to 256 MiB and to windows of 58 bits; space them wider, or decode by counting")]
+    #[error(
+        "checkpoints are limited to 256 MiB and to windows of 58 bits; space them wider, or decode by counting"
+    )]
     TableTooLarge,
     /// A lent buffer is shorter than the length given here.
     #[error("the buffer must have a length of {0}")]
@@ -174,7 +178,8 @@ impl Sequence {
     #[cfg(feature = "alloc")]
     pub(crate) fn start_of_word(&self, index: u64) -> u64 {
         let cursor = counting::cursor_at(self, index);
-        index - u64::from(self.packing.period(cursor.necklace, self.packing.order) - cursor.remaining)
+        index
+            - u64::from(self.packing.period(cursor.necklace, self.packing.order) - cursor.remaining)
     }
 
     pub(crate) const fn packing(&self) -> &Packing {

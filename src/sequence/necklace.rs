@@ -105,7 +105,8 @@ impl Packing {
     pub(super) fn step<W: Word>(&self, word: W) -> (W, u32) {
         let tops = self.whole_symbols((word ^ W::narrow(self.greatest)).trailing_zeros());
         let dropped = tops * self.bits;
-        let next = self.repeat((word >> dropped).wrapping_add(W::ONE) << dropped, self.width - dropped);
+        let next =
+            self.repeat((word >> dropped).wrapping_add(W::ONE) << dropped, self.width - dropped);
         (next, self.length_added::<W>(tops))
     }
 
@@ -174,14 +175,19 @@ impl Packing {
     pub(super) fn bound<W: Word>(&self, landmark: &Landmark<W>) -> W {
         let dropped = (landmark.back * self.bits) % W::BITS;
         let prefix = landmark.necklace >> dropped << dropped;
-        core::hint::select_unpredictable(landmark.at_end, landmark.necklace.wrapping_add(W::ONE), prefix)
+        core::hint::select_unpredictable(
+            landmark.at_end,
+            landmark.necklace.wrapping_add(W::ONE),
+            prefix,
+        )
     }
 
     /// The length of the Lyndon word that the first `length` symbols of a necklace repeat.
     #[inline]
     pub(super) fn period<W: Word>(&self, necklace: W, length: u32) -> u32 {
         let prefix = necklace >> (self.width - length * self.bits);
-        let (mut head, mut tail_mask) = (prefix, self.mask::<W>() >> (self.width - length * self.bits));
+        let (mut head, mut tail_mask) =
+            (prefix, self.mask::<W>() >> (self.width - length * self.bits));
         for period in 1..length {
             (head, tail_mask) = (head >> self.bits, tail_mask >> self.bits);
             if head == prefix & tail_mask {

@@ -36,7 +36,10 @@ impl Symbols {
     ///
     /// # Errors
     /// If the alphabet is not 2.
-    pub fn fill_bits<T: BitStore, O: BitOrder>(&mut self, bits: &mut BitSlice<T, O>) -> Result<(), SequenceError> {
+    pub fn fill_bits<T: BitStore, O: BitOrder>(
+        &mut self,
+        bits: &mut BitSlice<T, O>,
+    ) -> Result<(), SequenceError> {
         if self.sequence.alphabet() != 2 {
             return Err(SequenceError::NotBinary);
         }
@@ -68,7 +71,8 @@ impl Symbols {
             let taken = count.min(self.cursor.remaining);
             self.cursor.remaining -= taken;
             count -= taken;
-            let piece = self.sequence.complement(self.cursor.necklace) >> (self.cursor.remaining * bits);
+            let piece =
+                self.sequence.complement(self.cursor.necklace) >> (self.cursor.remaining * bits);
             word = word << (taken * bits) | piece & ((1 << (taken * bits)) - 1);
         }
         word
@@ -85,7 +89,8 @@ impl Symbols {
             while length < room {
                 room -= length;
                 packed = packed << length | necklace & ((1 << length) - 1);
-                (necklace, length) = if necklace < greatest { packing.step_binary(necklace) } else { (0, 1) };
+                (necklace, length) =
+                    if necklace < greatest { packing.step_binary(necklace) } else { (0, 1) };
             }
             length -= room;
             *word = (packed << room | necklace >> length & ((1 << room) - 1)) ^ flip;

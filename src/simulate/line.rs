@@ -66,28 +66,47 @@ impl Simulator<'_> {
     /// What `sensor` sees with its middle at `position`.
     pub fn scan(&mut self, sensor: &LineSensor, position: f64) -> Vec<u16> {
         let half = sensor.pixels as f64 / 2.0;
-        let (smudge, glare_side) = (self.uniform(-0.8, 0.8) * half, self.uniform(-1.0, 1.0).signum());
-        let along = |x: f64| position + x / sensor.scale / (1.0 + sensor.perspective / 2.0 * x / half);
+        let (smudge, glare_side) =
+            (self.uniform(-0.8, 0.8) * half, self.uniform(-1.0, 1.0).signum());
+        let along =
+            |x: f64| position + x / sensor.scale / (1.0 + sensor.perspective / 2.0 * x / half);
 
         let taps = gaussian_taps(sensor.blur * FINE as f64);
         let border = |i: usize| (i as f64 - (taps.len() / 2) as f64) / FINE as f64 - half;
         let points = sensor.pixels * FINE + taps.len() - 1;
         let ink = Ink::new(self.track, along(border(0)), along(border(points)), sensor.spread);
         let is_clear = |i: usize| (border(i) - smudge).abs() >= sensor.dirt * half;
-        let sharp: Vec<f64> = (0..points).map(|i| if is_clear(i) { 1.0 - ink.mean(along(border(i)), along(border(i + 1))) } else { 0.0 }).collect();
+        let sharp: Vec<f64> = (0..points)
+            .map(|i| {
+                if is_clear(i) {
+                    1.0 - ink.mean(along(border(i)), along(border(i + 1)))
+                } else {
+                    0.0
+                }
+            })
+            .collect();
 
         // One kernel for the blur and for the pixel's own width.
-        let spread_tap = |i: usize| taps.iter().take(i + 1).skip((i + 1).saturating_sub(FINE)).sum::<f64>() / FINE as f64;
+        let spread_tap = |i: usize| {
+            taps.iter().take(i + 1).skip((i + 1).saturating_sub(FINE)).sum::<f64>() / FINE as f64
+        };
         let kernel: Vec<f64> = (0..taps.len() + FINE - 1).map(spread_tap).collect();
         let expose = |(pixel, near): (usize, &[f64])| {
-            let (seen, u) = (near.iter().zip(&kernel).map(|(light, tap)| light * tap).sum::<f64>(), (pixel as f64 + 0.5) / half - 1.0);
+            let (seen, u) = (
+                near.iter().zip(&kernel).map(|(light, tap)| light * tap).sum::<f64>(),
+                (pixel as f64 + 0.5) / half - 1.0,
+            );
             let glare = sensor.glare * (1.0 + glare_side * u) / 2.0;
             let lit = (glare + (1.0 - glare) * seen) * (1.0 - sensor.vignetting * u * u);
             let offset = if pixel % 2 == 0 { sensor.odd_even } else { -sensor.odd_even };
-            let level = sensor.dark + (sensor.light - sensor.dark) * lit + offset + sensor.noise * self.gaussian();
+            let level = sensor.dark
+                + (sensor.light - sensor.dark) * lit
+                + offset
+                + sensor.noise * self.gaussian();
             (level.round() as u16).min(sensor.full_scale)
         };
-        let mut samples: Vec<u16> = sharp.windows(kernel.len()).step_by(FINE).enumerate().map(expose).collect();
+        let mut samples: Vec<u16> =
+            sharp.windows(kernel.len()).step_by(FINE).enumerate().map(expose).collect();
         for _ in 0..sensor.dead_pixels.min(sensor.pixels) {
             samples[self.uniform(0.0, 2.0 * half) as usize] = 0;
         }

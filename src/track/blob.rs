@@ -100,7 +100,9 @@ impl<'a> Blob<'a> {
                     checkpoints: cut.decoder.checkpoints().map(Checkpoints::stored),
                 }
             }
-            Source::Listed(listed) => StoredSource::Listed { symbols: Raw(&listed.symbols), sorted: Raw(&listed.sorted) },
+            Source::Listed(listed) => {
+                StoredSource::Listed { symbols: Raw(&listed.symbols), sorted: Raw(&listed.sorted) }
+            }
         };
         let (alphabet, order) = (track.pattern.alphabet(), track.pattern.order() as u8);
         Self { shape, code: track.code, alphabet, order, source }
@@ -123,7 +125,12 @@ impl<'a> Blob<'a> {
                 Source::Spans(Spans::new(decoder, spans.get(..count.into())?, closed).ok()?)
             }
             StoredSource::Listed { symbols: Raw(symbols), sorted: Raw(sorted) } => {
-                let listed = Listed { alphabet, order, symbols: Bytes::Lent(symbols), sorted: Bytes::Lent(sorted) };
+                let listed = Listed {
+                    alphabet,
+                    order,
+                    symbols: Bytes::Lent(symbols),
+                    sorted: Bytes::Lent(sorted),
+                };
                 listed.is_sound(closed).then_some(Source::Listed(listed))?
             }
         };

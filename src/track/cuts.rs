@@ -25,7 +25,8 @@ pub(super) fn closed_spans(sequence: &Sequence, positions: u64) -> Option<Vec<Sp
         let excess = (ideal - first) as usize;
         let tail_start = first.max(last.saturating_sub(TAIL));
         if let Some(cuts) = loops_adding_to(&loops(sequence, first, tail_start, excess)?, excess) {
-            let starts = [first].into_iter().chain(cuts.iter().map(|cut| tail_start + cut.end as u64));
+            let starts =
+                [first].into_iter().chain(cuts.iter().map(|cut| tail_start + cut.end as u64));
             let ends = cuts.iter().map(|cut| tail_start + cut.start as u64).chain([last + 1]);
             let kept = starts.zip(ends).filter(|(start, end)| start < end);
             return Some(kept.map(|(first, end)| Span { first, last: end - 1 }).collect());
@@ -37,9 +38,15 @@ pub(super) fn closed_spans(sequence: &Sequence, positions: u64) -> Option<Vec<Sp
 
 /// The loops of at most `longest` symbols from `tail_start` on, ordered by their ends, in the
 /// cycle that starts at `first`.
-fn loops(sequence: &Sequence, first: u64, tail_start: u64, longest: usize) -> Option<Vec<Range<usize>>> {
+fn loops(
+    sequence: &Sequence,
+    first: u64,
+    tail_start: u64,
+    longest: usize,
+) -> Option<Vec<Range<usize>>> {
     let overlap = sequence.order() - 1;
-    let stretch = |start: u64| Some((start..=sequence.last_index()).zip(sequence.symbols_from(start).ok()?));
+    let stretch =
+        |start: u64| Some((start..=sequence.last_index()).zip(sequence.symbols_from(start).ok()?));
     let wrap = stretch(first)?.cycle().take(overlap);
     let tail: Vec<u8> = stretch(tail_start)?.chain(wrap).map(|(_, symbol)| symbol).collect();
 
@@ -47,7 +54,9 @@ fn loops(sequence: &Sequence, first: u64, tail_start: u64, longest: usize) -> Op
     let mut loops = Vec::new();
     for end in 0..=tail.len() - overlap {
         let starts = seen.entry(&tail[end..end + overlap]).or_default();
-        loops.extend(starts.iter().rev().map(|&start| start..end).take_while(|cut| cut.len() <= longest));
+        loops.extend(
+            starts.iter().rev().map(|&start| start..end).take_while(|cut| cut.len() <= longest),
+        );
         starts.push(end);
     }
     Some(loops)

@@ -98,15 +98,22 @@ impl Design {
     /// # Errors
     /// If two places cannot be told apart, or the choices contradict one another or a limit.
     pub fn symbols(&self, symbols: &[u8]) -> Result<Track<'static>, TrackError> {
-        let alphabet = self.alphabet.unwrap_or_else(|| u16::from(symbols.iter().fold(1, |top, &symbol| symbol.max(top))) + 1);
+        let alphabet = self.alphabet.unwrap_or_else(|| {
+            u16::from(symbols.iter().fold(1, |top, &symbol| symbol.max(top))) + 1
+        });
         let closed = self.shape.is_closed();
         let listed = Listed::new(symbols, alphabet, self.order, closed)?;
         Track::new(Pattern::new(Source::Listed(listed), closed), self.code, self.shape)
     }
 
-    pub(super) fn cut(&self, sequence: Sequence, spans: &[Span]) -> Result<Track<'static>, TrackError> {
+    pub(super) fn cut(
+        &self,
+        sequence: Sequence,
+        spans: &[Span],
+    ) -> Result<Track<'static>, TrackError> {
         let closed = self.shape.is_closed();
-        let spans = Spans::new(Decoder::with_budget(sequence, Decoder::DEFAULT_BUDGET), spans, closed)?;
+        let spans =
+            Spans::new(Decoder::with_budget(sequence, Decoder::DEFAULT_BUDGET), spans, closed)?;
         Track::new(Pattern::new(Source::Spans(spans), closed), self.code, self.shape)
     }
 

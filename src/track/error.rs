@@ -20,13 +20,17 @@ pub enum TrackError {
     #[error("`order` is too high: it must not exceed `positions`, nor k^n exceed 2^62")]
     OrderTooHigh,
     /// The search found no closed track of this length at the order asked for.
-    #[error("no closed track of this many positions was found at order {0}; leave the order out, or change the count by one")]
+    #[error(
+        "no closed track of this many positions was found at order {0}; leave the order out, or change the count by one"
+    )]
     NotFound(usize),
     /// The named size is not a sensible length.
     #[error("`{0}` must be from 0.000001 mm to 1000 km")]
     Size(&'static str),
     /// A disc's band reaches its centre.
-    #[error("`width` must be less than half of `diameter`, or the band would reach the disc's centre")]
+    #[error(
+        "`width` must be less than half of `diameter`, or the band would reach the disc's centre"
+    )]
     BandTooWide,
     /// The bore cuts into the code.
     #[error("`bore` reaches the code band; it must be less than `diameter` less twice `width`")]
@@ -38,10 +42,14 @@ pub enum TrackError {
     #[error("`code` manchester needs an alphabet of 2; use the plain code")]
     ManchesterNeedsBinary,
     /// The spans are not a possible cut of the sequence.
-    #[error("`spans` must be 1 to 6 stretches of the sequence, in order, none empty and none overlapping; restore them from the original file")]
+    #[error(
+        "`spans` must be 1 to 6 stretches of the sequence, in order, none empty and none overlapping; restore them from the original file"
+    )]
     Spans,
     /// The windows at these two indexes are equal.
-    #[error("the windows at {0} and {1} are the same, so those places cannot be told apart; check the symbols there")]
+    #[error(
+        "the windows at {0} and {1} are the same, so those places cannot be told apart; check the symbols there"
+    )]
     Collision(u64, u64),
     /// A list of symbols is too short or too long.
     #[error("`symbols` must list from 2 to 2^24 symbols")]

@@ -41,7 +41,9 @@ impl From<TrackError> for FileError {
             TrackError::Sequence(SequenceError::Alphabet) => format!("`alphabet`: {error}"),
             TrackError::Sequence(SequenceError::Order(_)) => format!("`order`: {error}"),
             TrackError::Sequence(_) => format!("`symbols`: {error}"),
-            TrackError::Collision(..) => format!("`order` does not suit `spans` or `symbols`: {error}"),
+            TrackError::Collision(..) => {
+                format!("`order` does not suit `spans` or `symbols`: {error}")
+            }
             _ => error.to_string(),
         })
     }
@@ -88,14 +90,20 @@ impl Track<'_> {
         let syntax = |error: toml::de::Error| FileError(error.to_string().trim_end().into());
         match toml::from_str::<Version>(text).map_err(syntax)?.format {
             Some(FORMAT) => toml::from_str::<File>(text).map_err(syntax)?.into_track(),
-            Some(other) => Err(FileError(format!("`format` is {other}, but this release reads {FORMAT}; upgrade onetrack"))),
-            None => Err(FileError("`format` is missing, so this is not a track file; make one with `onetrack design`".into())),
+            Some(other) => Err(FileError(format!(
+                "`format` is {other}, but this release reads {FORMAT}; upgrade onetrack"
+            ))),
+            None => Err(FileError(
+                "`format` is missing, so this is not a track file; make one with `onetrack design`"
+                    .into(),
+            )),
         }
     }
 
     /// The text of the track file.
     pub fn to_toml(&self) -> String {
-        let body = toml::to_string(&File::of(self)).expect("every field of a valid track fits TOML");
+        let body =
+            toml::to_string(&File::of(self)).expect("every field of a valid track fits TOML");
         let mut text = format!(
             "# A onetrack encoder track, fingerprint {:08x}.\n\
              # Keep this file with the part. Sizes may be edited; the other keys define the marks.\n",
@@ -122,7 +130,8 @@ impl File {
         let alphabet = track.pattern.alphabet();
         let (prefer, spans, symbols) = match &track.pattern.source {
             Source::Spans(cut) => {
-                let spans = cut.spans().map(|span| (span.first, span.last - span.first + 1)).collect();
+                let spans =
+                    cut.spans().map(|span| (span.first, span.last - span.first + 1)).collect();
                 (Some(cut.decoder.sequence().prefer()), Some(spans), None)
             }
             Source::Listed(listed) => (None, None, Some(write_symbols(&listed.symbols, alphabet))),
@@ -145,16 +154,28 @@ impl File {
     }
 
     fn into_track(self) -> Result<Track<'static>, FileError> {
-        let design = Design::new(self.shape()?).line_code(self.code).alphabet(self.alphabet).order(self.order);
+        let design = Design::new(self.shape()?)
+            .line_code(self.code)
+            .alphabet(self.alphabet)
+            .order(self.order);
         let track = match (&self.symbols, self.prefer, &self.spans) {
-            (Some(symbols), None, None) => design.symbols(&read_symbols(symbols, self.alphabet)?)?,
+            (Some(symbols), None, None) => {
+                design.symbols(&read_symbols(symbols, self.alphabet)?)?
+            }
             (None, Some(prefer), Some(spans)) => {
-                let sequence = Sequence::new(self.alphabet, self.order, prefer).map_err(TrackError::from)?;
-                let span = |&(first, length): &(u64, u64)| Some(Span { first, last: first.checked_add(length.checked_sub(1)?)? });
+                let sequence =
+                    Sequence::new(self.alphabet, self.order, prefer).map_err(TrackError::from)?;
+                let span = |&(first, length): &(u64, u64)| {
+                    Some(Span { first, last: first.checked_add(length.checked_sub(1)?)? })
+                };
                 let spans: Option<Vec<Span>> = spans.iter().map(span).collect();
                 design.cut(sequence, &spans.ok_or(TrackError::Spans)?)?
             }
-            _ => return Err(FileError("a track needs either `prefer` and `spans`, or `symbols` alone".into())),
+            _ => {
+                return Err(FileError(
+                    "a track needs either `prefer` and `spans`, or `symbols` alone".into(),
+                ));
+            }
         };
         if track.positions() != self.positions {
             return Err(FileError(format!(
@@ -169,11 +190,17 @@ impl File {
     fn shape(&self) -> Result<Shape, FileError> {
         let width = self.width;
         match (self.shape, self.diameter, self.pitch, self.bore) {
-            (ShapeName::Disc, Some(diameter), None, bore) => Ok(Shape::Disc { diameter, width, bore }),
+            (ShapeName::Disc, Some(diameter), None, bore) => {
+                Ok(Shape::Disc { diameter, width, bore })
+            }
             (ShapeName::Drum, Some(diameter), None, None) => Ok(Shape::Drum { diameter, width }),
             (ShapeName::Strip, None, Some(pitch), None) => Ok(Shape::Strip { pitch, width }),
-            (ShapeName::Strip | ShapeName::Drum, .., Some(_)) => Err(TrackError::BoreNeedsDisc.into()),
-            (ShapeName::Strip, ..) => Err(FileError("a strip needs a `pitch`, and no `diameter`".into())),
+            (ShapeName::Strip | ShapeName::Drum, .., Some(_)) => {
+                Err(TrackError::BoreNeedsDisc.into())
+            }
+            (ShapeName::Strip, ..) => {
+                Err(FileError("a strip needs a `pitch`, and no `diameter`".into()))
+            }
             _ => Err(FileError("a disc or drum needs a `diameter`, and no `pitch`".into())),
         }
     }
@@ -182,7 +209,9 @@ impl File {
 /// Bare digits for up to ten symbols, and numbers with spaces above that.
 fn write_symbols(symbols: &[u8], alphabet: u16) -> String {
     let separator = if alphabet <= 10 { "" } else { " " };
-    let line = |symbols: &[u8]| symbols.iter().map(u8::to_string).collect::<Vec<_>>().join(separator) + "\n";
+    let line = |symbols: &[u8]| {
+        symbols.iter().map(u8::to_string).collect::<Vec<_>>().join(separator) + "\n"
+    };
     symbols.chunks(SYMBOLS_PER_LINE).map(line).collect()
 }
 
@@ -191,7 +220,9 @@ fn read_symbols(text: &str, alphabet: u16) -> Result<Vec<u8>, FileError> {
     for word in text.split_whitespace() {
         for number in word.as_bytes().chunks(if alphabet <= 10 { 1 } else { word.len() }) {
             let number = String::from_utf8_lossy(number);
-            symbols.push(number.parse().map_err(|_| FileError(format!("`symbols` holds {number:?}, which is not a symbol")))?);
+            symbols.push(number.parse().map_err(|_| {
+                FileError(format!("`symbols` holds {number:?}, which is not a symbol"))
+            })?);
         }
     }
     Ok(symbols)

@@ -49,13 +49,19 @@ impl Listed<'_> {
     }
 }
 
-pub(super) type ListedSymbols<'s> =
-    core::iter::Copied<core::iter::Chain<core::slice::Iter<'s, u8>, core::iter::Cycle<core::slice::Iter<'s, u8>>>>;
+pub(super) type ListedSymbols<'s> = core::iter::Copied<
+    core::iter::Chain<core::slice::Iter<'s, u8>, core::iter::Cycle<core::slice::Iter<'s, u8>>>,
+>;
 
 #[cfg(feature = "alloc")]
 impl Listed<'_> {
     /// Indexes `symbols` at `order`, or at the least order that tells all places apart.
-    pub(super) fn new(symbols: &[u8], alphabet: u16, order: Option<usize>, closed: bool) -> Result<Self, TrackError> {
+    pub(super) fn new(
+        symbols: &[u8],
+        alphabet: u16,
+        order: Option<usize>,
+        closed: bool,
+    ) -> Result<Self, TrackError> {
         use crate::sequence::SequenceError;
 
         let (top, positions) = (top_symbol(alphabet)?, symbols.len());
@@ -71,17 +77,26 @@ impl Listed<'_> {
 
         let wrap = symbols.iter().cycle().take(if closed { MAX_ORDER } else { 0 });
         let extended: Vec<u8> = symbols.iter().chain(wrap).copied().collect();
-        let longest = |start: u32| &extended[start as usize..extended.len().min(start as usize + MAX_ORDER)];
+        let longest =
+            |start: u32| &extended[start as usize..extended.len().min(start as usize + MAX_ORDER)];
         let mut starts: Vec<u32> = (0..positions as u32).collect();
         starts.sort_unstable_by_key(|&start| (longest(start), start));
 
         // The two places that look alike for longest are neighbours in this order.
-        let shared = |pair: &[u32]| longest(pair[0]).iter().zip(longest(pair[1])).take_while(|(a, b)| a == b).count();
-        let worst = starts.windows(2).min_by_key(|pair| core::cmp::Reverse(shared(pair))).unwrap_or(&[0, 0]);
+        let shared = |pair: &[u32]| {
+            longest(pair[0]).iter().zip(longest(pair[1])).take_while(|(a, b)| a == b).count()
+        };
+        let worst = starts
+            .windows(2)
+            .min_by_key(|pair| core::cmp::Reverse(shared(pair)))
+            .unwrap_or(&[0, 0]);
         let least = shared(worst) + 1;
         let order = order.unwrap_or(least.min(MAX_ORDER).min(positions));
         if order < least {
-            return Err(TrackError::Collision(worst[0].min(worst[1]).into(), worst[0].max(worst[1]).into()));
+            return Err(TrackError::Collision(
+                worst[0].min(worst[1]).into(),
+                worst[0].max(worst[1]).into(),
+            ));
         }
         if order > positions {
             return Err(TrackError::OrderTooHigh);

@@ -94,7 +94,9 @@ impl<'a> Pattern<'a> {
     #[inline]
     pub fn index_of(&self, window: &[u8]) -> Option<u64> {
         match &self.source {
-            Source::Spans(spans) => spans.index_of(spans.decoder.sequence().packing().pack(window).ok()?),
+            Source::Spans(spans) => {
+                spans.index_of(spans.decoder.sequence().packing().pack(window).ok()?)
+            }
             Source::Listed(listed) => listed.index_of(window),
         }
     }
@@ -105,14 +107,21 @@ impl<'a> Pattern<'a> {
     /// # Errors
     /// If the pattern is not cut from a sequence whose alphabet is a power of two, or a word is
     /// wider than a window.
-    pub fn index_of_each(&self, words: &[u64], mut each: impl FnMut(Option<u64>)) -> Result<(), SequenceError> {
+    pub fn index_of_each(
+        &self,
+        words: &[u64],
+        mut each: impl FnMut(Option<u64>),
+    ) -> Result<(), SequenceError> {
         let Source::Spans(spans) = &self.source else { return Err(SequenceError::NotPackable) };
         let mut buffer = [0; 64];
         for words in words.chunks(buffer.len()) {
             let indexes = &mut buffer[..words.len()];
             indexes.copy_from_slice(words);
             spans.decoder.index_of_each(indexes)?;
-            words.iter().zip(indexes).for_each(|(&word, index)| each(spans.place(word.into(), *index)));
+            words
+                .iter()
+                .zip(indexes)
+                .for_each(|(&word, index)| each(spans.place(word.into(), *index)));
         }
         Ok(())
     }
@@ -135,7 +144,9 @@ impl<'a> Pattern<'a> {
     /// The shift rule, if it holds everywhere: on a whole sequence.
     pub(crate) fn shift_rule(&self) -> Option<ShiftRule> {
         match &self.source {
-            Source::Spans(spans) if spans.whole => ShiftRule::new(self.alphabet(), spans.decoder.sequence().prefer()).ok(),
+            Source::Spans(spans) if spans.whole => {
+                ShiftRule::new(self.alphabet(), spans.decoder.sequence().prefer()).ok()
+            }
             _ => None,
         }
     }
@@ -145,7 +156,9 @@ impl<'a> Pattern<'a> {
     pub(crate) fn offset(&self, index: u64, by: i64) -> Option<u64> {
         match index.checked_add_signed(by) {
             Some(moved) if moved <= self.last => Some(moved),
-            _ => self.closed.then(|| (i128::from(index) + i128::from(by)).rem_euclid(self.len()) as u64),
+            _ => self
+                .closed
+                .then(|| (i128::from(index) + i128::from(by)).rem_euclid(self.len()) as u64),
         }
     }
 

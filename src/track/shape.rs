@@ -63,7 +63,8 @@ impl Shape {
 
     /// The width of the code band.
     pub const fn width(&self) -> f64 {
-        let (Self::Disc { width, .. } | Self::Strip { width, .. } | Self::Drum { width, .. }) = *self;
+        let (Self::Disc { width, .. } | Self::Strip { width, .. } | Self::Drum { width, .. }) =
+            *self;
         width
     }
 
@@ -89,9 +90,12 @@ impl Shape {
     }
 
     pub(super) fn check(&self) -> Result<(), TrackError> {
-        let size = |name, mm: f64| if SIZES.contains(&mm) { Ok(()) } else { Err(TrackError::Size(name)) };
+        let size =
+            |name, mm: f64| if SIZES.contains(&mm) { Ok(()) } else { Err(TrackError::Size(name)) };
         match *self {
-            Self::Disc { diameter, .. } | Self::Drum { diameter, .. } => size("diameter", diameter)?,
+            Self::Disc { diameter, .. } | Self::Drum { diameter, .. } => {
+                size("diameter", diameter)?
+            }
             Self::Strip { pitch, .. } => size("pitch", pitch)?,
         }
         size("width", self.width())?;

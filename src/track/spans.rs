@@ -49,7 +49,11 @@ impl<'a> Spans<'a> {
     }
 
     /// Joins `spans`, and proves that all windows differ.
-    pub(super) fn new(decoder: Decoder<'a>, spans: &[Span], closed: bool) -> Result<Self, TrackError> {
+    pub(super) fn new(
+        decoder: Decoder<'a>,
+        spans: &[Span],
+        closed: bool,
+    ) -> Result<Self, TrackError> {
         let (last, n) = (decoder.sequence().last_index(), decoder.sequence().order() as u64);
         if last >> 62 != 0 {
             return Err(TrackError::OrderTooHigh);
@@ -63,7 +67,8 @@ impl<'a> Spans<'a> {
         if closed && spans == [Span { first: 0, last }] {
             return Ok(Self::whole(decoder));
         }
-        let mut joined = Self { decoder, pieces: Default::default(), count: spans.len(), whole: false };
+        let mut joined =
+            Self { decoder, pieces: Default::default(), count: spans.len(), whole: false };
         let mut positions = 0;
         for (piece, &span) in joined.pieces.iter_mut().zip(spans) {
             *piece = Piece { span, start: positions, ..Piece::default() };
@@ -85,7 +90,8 @@ impl<'a> Spans<'a> {
         let (packing, n) = (self.decoder.sequence().packing(), self.decoder.sequence().order());
         let first = self.first_overrun(&piece);
         let mut symbols = self.symbols_from(first);
-        let mut window = || symbols.by_ref().take(n).fold(0, |word, symbol| packing.shift_in(word, symbol));
+        let mut window =
+            || symbols.by_ref().take(n).fold(0, |word, symbol| packing.shift_in(word, symbol));
         let overruns = piece.end().min(windows).saturating_sub(first) as u32;
         Piece { overruns, first_overrun: window(), following: window(), ..piece }
     }
@@ -94,7 +100,9 @@ impl<'a> Spans<'a> {
     fn check_joints(&self) -> Result<(), TrackError> {
         for (index, window) in self.overruns() {
             match self.index_of(window) {
-                Some(other) if other != index => return Err(TrackError::Collision(index.min(other), index.max(other))),
+                Some(other) if other != index => {
+                    return Err(TrackError::Collision(index.min(other), index.max(other)));
+                }
                 _ => {}
             }
         }
@@ -143,7 +151,8 @@ impl<'a> Spans<'a> {
             return Some(index);
         }
         let end = index + (self.decoder.sequence().order() as u64 - 1);
-        match self.pieces().iter().find(|piece| piece.span.first <= index && end <= piece.span.last) {
+        match self.pieces().iter().find(|piece| piece.span.first <= index && end <= piece.span.last)
+        {
             Some(piece) => Some(piece.start + (index - piece.span.first)),
             None => self.overruns().find(|&(_, overrun)| overrun == window).map(|(index, _)| index),
         }
@@ -203,7 +212,9 @@ impl Iterator for SpanSymbols<'_> {
         let symbol = self.symbols.as_mut()?.next_symbol();
         match self.left.checked_sub(1) {
             Some(left) => self.left = left,
-            None => self.enter(if self.piece + 1 < self.spans.count { self.piece + 1 } else { 0 }, 0),
+            None => {
+                self.enter(if self.piece + 1 < self.spans.count { self.piece + 1 } else { 0 }, 0)
+            }
         }
         Some(symbol)
     }

@@ -47,8 +47,10 @@ pub(super) fn find(picture: Picture, reduction: u32) -> Vec<Bar> {
 fn scharr(above: &[u8], here: &[u8], below: &[u8]) -> (i16, i16) {
     let difference = |a: u8, b: u8| i16::from(a) - i16::from(b);
     (
-        3 * (difference(above[2], above[0]) + difference(below[2], below[0])) + 10 * difference(here[2], here[0]),
-        3 * (difference(below[0], above[0]) + difference(below[2], above[2])) + 10 * difference(below[1], above[1]),
+        3 * (difference(above[2], above[0]) + difference(below[2], below[0]))
+            + 10 * difference(here[2], here[0]),
+        3 * (difference(below[0], above[0]) + difference(below[2], above[2]))
+            + 10 * difference(below[1], above[1]),
     )
 }
 
@@ -71,14 +73,19 @@ fn ridges(picture: Picture) -> Vec<u8> {
     for y in 1..height - 1 {
         sizes.rotate_left(1);
         let threes = |y| picture.row(y).windows(3);
-        for (size, ((above, here), below)) in sizes[2].iter_mut().zip(threes(y - 1).zip(threes(y)).zip(threes(y + 1))) {
+        for (size, ((above, here), below)) in
+            sizes[2].iter_mut().zip(threes(y - 1).zip(threes(y)).zip(threes(y + 1)))
+        {
             let (across, down) = scharr(above, here, below);
             *size = (across.abs() + down.abs()) & !1 | i16::from(across.abs() >= down.abs());
         }
         if y >= 3 {
             let neighbours = sizes[1].windows(3).zip(&sizes[0][1..]).zip(&sizes[2][1..]);
-            for (ridge, ((here, &above), &below)) in ridges[(y - 1) * width + 2..].iter_mut().zip(neighbours) {
-                let (before, after) = if here[1] & 1 == 1 { (here[0], here[2]) } else { (above, below) };
+            for (ridge, ((here, &above), &below)) in
+                ridges[(y - 1) * width + 2..].iter_mut().zip(neighbours)
+            {
+                let (before, after) =
+                    if here[1] & 1 == 1 { (here[0], here[2]) } else { (above, below) };
                 *ridge = u8::from((here[1] > threshold) & (here[1] > before) & (here[1] >= after));
             }
         }
@@ -89,7 +96,8 @@ fn ridges(picture: Picture) -> Vec<u8> {
 /// Most of a picture is smooth, so its weaker gradients measure the noise.
 fn threshold(picture: Picture) -> i16 {
     let spaced = |size: usize| (1..size - 1).step_by(size / 32 + 1);
-    let gradients = spaced(picture.height()).flat_map(|y| spaced(picture.width()).map(move |x| gradient(picture, x, y)));
+    let gradients = spaced(picture.height())
+        .flat_map(|y| spaced(picture.width()).map(move |x| gradient(picture, x, y)));
     let mut sizes: Vec<i16> = gradients.map(|(across, down)| across.abs() + down.abs()).collect();
     let quartile = sizes.len() / 4;
     sizes.select_nth_unstable(quartile).1.saturating_mul(5).clamp(THRESHOLDS.0, THRESHOLDS.1)
@@ -104,7 +112,8 @@ fn trace(picture: Picture, ridges: &mut [u8], start: usize) -> Option<Bar> {
     };
     ridges[start] = 0;
     let origin = (start % width, start / width);
-    let (mut sum, mut places, mut count, mut ends) = (at(origin.0, origin.1), origin, 1, [origin; 2]);
+    let (mut sum, mut places, mut count, mut ends) =
+        (at(origin.0, origin.1), origin, 1, [origin; 2]);
 
     for (side, end) in [1.0, -1.0].into_iter().zip(&mut ends) {
         loop {
@@ -115,15 +124,24 @@ fn trace(picture: Picture, ridges: &mut [u8], start: usize) -> Option<Bar> {
                 false => (sideways, along_y.signum() as isize),
             };
             let next = [0, -1, 1].into_iter().find_map(|sideways| {
-                let (x, y) = (end.0.wrapping_add_signed(step(sideways).0), end.1.wrapping_add_signed(step(sideways).1));
+                let (x, y) = (
+                    end.0.wrapping_add_signed(step(sideways).0),
+                    end.1.wrapping_add_signed(step(sideways).1),
+                );
                 let new = (ridges[y * width + x] == 1).then(|| at(x, y))?;
                 let dot = new[0] * sum[0] + new[1] * sum[1];
-                let sizes = (new[0] * new[0] + new[1] * new[1]) * (sum[0] * sum[0] + sum[1] * sum[1]);
+                let sizes =
+                    (new[0] * new[0] + new[1] * new[1]) * (sum[0] * sum[0] + sum[1] * sum[1]);
                 (dot > 0.0 && dot * dot > MIN_COSINE_SQUARED * sizes).then_some((x, y, new))
             });
             let Some((x, y, new)) = next else { break };
             ridges[y * width + x] = 0;
-            (sum, places, count, *end) = ([sum[0] + new[0], sum[1] + new[1]], (places.0 + x, places.1 + y), count + 1, (x, y));
+            (sum, places, count, *end) = (
+                [sum[0] + new[0], sum[1] + new[1]],
+                (places.0 + x, places.1 + y),
+                count + 1,
+                (x, y),
+            );
         }
     }
     if count < 4 {
@@ -132,5 +150,9 @@ fn trace(picture: Picture, ridges: &mut [u8], start: usize) -> Option<Bar> {
     let to_point = |(x, y): (usize, usize)| point(x as f64, y as f64);
     let length = (to_point(ends[0]) - to_point(ends[1])).length() + 1.0;
     let normal = point(sum[0].into(), sum[1].into()).unit();
-    (length >= MIN_LENGTH).then(|| Bar { middle: to_point(places) * (1.0 / f64::from(count)), normal, length })
+    (length >= MIN_LENGTH).then(|| Bar {
+        middle: to_point(places) * (1.0 / f64::from(count)),
+        normal,
+        length,
+    })
 }

@@ -76,12 +76,20 @@ impl Probe<'_> {
     /// Measures a stretch of consecutive `borders` into `edges`, with the rims beside them.
     pub(super) fn measure(&self, pose: &Pose, borders: &[Border], edges: &mut Vec<Edge>) {
         for across in ACROSS {
-            let found: Vec<Option<Edge>> = borders.iter().map(|border| self.border(pose, border, across)).collect();
+            let found: Vec<Option<Edge>> =
+                borders.iter().map(|border| self.border(pose, border, across)).collect();
             for (i, (border, edge)) in borders.iter().zip(&found).enumerate() {
                 let Some(edge) = edge else { continue };
                 // Clutter gives a step of the right sign half the time, but seldom several alike.
-                let is_alike = |other: &Option<Edge>| other.is_some_and(|other| other.contrast < 4.0 * edge.contrast && edge.contrast < 4.0 * other.contrast);
-                if found[i.saturating_sub(COMPANY)..(i + COMPANY + 1).min(found.len())].iter().all(is_alike) {
+                let is_alike = |other: &Option<Edge>| {
+                    other.is_some_and(|other| {
+                        other.contrast < 4.0 * edge.contrast && edge.contrast < 4.0 * other.contrast
+                    })
+                };
+                if found[i.saturating_sub(COMPANY)..(i + COMPANY + 1).min(found.len())]
+                    .iter()
+                    .all(is_alike)
+                {
                     edges.push(*edge);
                     edges.extend(self.rim(pose, border, across.signum(), edge.contrast));
                 }
@@ -94,9 +102,18 @@ impl Probe<'_> {
         let normal = pose.shows(&frame).then(|| frame.across.left().unit())?;
         let cell = frame.along.dot(normal) / pose.per_symbol();
         let normal = normal * cell.signum();
-        let (offset, rise) = self.step(frame.at, normal * (cell.abs() / 2.0).min(self.reach), frame.across * SPAN)?;
+        let (offset, rise) =
+            self.step(frame.at, normal * (cell.abs() / 2.0).min(self.reach), frame.across * SPAN)?;
         let polarity = if border.turns_dark { -1.0 } else { 1.0 };
-        let edge = Edge { along: border.along, across, seen: frame.at + offset, normal, biases: [polarity, border.crowding], contrast: rise * polarity, is_rim: false };
+        let edge = Edge {
+            along: border.along,
+            across,
+            seen: frame.at + offset,
+            normal,
+            biases: [polarity, border.crowding],
+            contrast: rise * polarity,
+            is_rim: false,
+        };
         (edge.contrast > 0.0).then_some(edge)
     }
 
@@ -106,9 +123,18 @@ impl Probe<'_> {
         let normal = frame.along.left().unit();
         let normal = normal * (frame.across.dot(normal) * side).signum();
         let reach = (frame.across.length() * 0.4).max(2.0).min(self.reach);
-        let (offset, rise) = self.step(frame.at, normal * reach, frame.along * (0.2 / pose.per_symbol()))?;
+        let (offset, rise) =
+            self.step(frame.at, normal * reach, frame.along * (0.2 / pose.per_symbol()))?;
         let outward = if border.turns_dark { rise } else { -rise };
-        (outward > 0.5 * contrast).then_some(Edge { along: border.next_cell, across: side, seen: frame.at + offset, normal, biases: [0.0; 2], contrast: outward, is_rim: true })
+        (outward > 0.5 * contrast).then_some(Edge {
+            along: border.next_cell,
+            across: side,
+            seen: frame.at + offset,
+            normal,
+            biases: [0.0; 2],
+            contrast: outward,
+            is_rim: true,
+        })
     }
 
     /// The offset and the height of a step within `reach` of `at`, averaged over `span` to either side.
@@ -118,11 +144,18 @@ impl Probe<'_> {
         let rows = ((2.0 * span.length()) as u32).clamp(1, self.rows);
         let mut levels = [0.0; STEPS];
         for (i, level) in (0..).zip(&mut levels) {
-            *level = self.picture.mean(at + reach * (2.0 * f64::from(i) / (STEPS - 1) as f64 - 1.0), span, rows)?;
+            *level = self.picture.mean(
+                at + reach * (2.0 * f64::from(i) / (STEPS - 1) as f64 - 1.0),
+                span,
+                rows,
+            )?;
         }
         let [first, .., last] = levels;
-        let excess = (levels.iter().sum::<f32>() - STEPS as f32 * (first + last) / 2.0) / (STEPS - 1) as f32;
+        let excess =
+            (levels.iter().sum::<f32>() - STEPS as f32 * (first + last) / 2.0) / (STEPS - 1) as f32;
         let offset = f64::from(-2.0 * excess / (last - first));
-        (offset.abs() < 0.85).then(|| (reach * offset, f64::from(if self.inverted { first - last } else { last - first })))
+        (offset.abs() < 0.85).then(|| {
+            (reach * offset, f64::from(if self.inverted { first - last } else { last - first }))
+        })
     }
 }

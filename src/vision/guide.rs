@@ -40,25 +40,39 @@ pub(super) struct Guide {
 impl Guide {
     /// Guides along `row`: round its ring if it shows one, then along pieces of it.
     pub(super) fn along<'r>(row: &'r [Bar], track: &'r Track) -> impl Iterator<Item = Self> + 'r {
-        let turn = |pair: &[Bar]| libm::atan(pair[0].normal.cross(pair[1].normal) / pair[0].normal.dot(pair[1].normal));
+        let turn = |pair: &[Bar]| {
+            libm::atan(pair[0].normal.cross(pair[1].normal) / pair[0].normal.dot(pair[1].normal))
+        };
         let total: f64 = row.windows(2).map(turn).sum();
         let is_ring = matches!(track.shape(), Shape::Disc { .. }) && total.abs() > MIN_RING_TURN;
         let pieces = (row.len().div_ceil(MAX_BARS)).max((total.abs() / MAX_TURN) as usize + 1);
         // A drum's face bends away at both ends, so its middle is tried too.
         let middle = &row[row.len() / 4..row.len() - row.len() / 4];
-        let pieces = row.chunks(row.len().div_ceil(pieces)).take(4).chain((pieces == 1 && row.len() >= 40).then_some(middle));
-        is_ring.then(|| Self::ring(row, total, track)).flatten().into_iter().chain(pieces.filter_map(Self::curve))
+        let pieces = row
+            .chunks(row.len().div_ceil(pieces))
+            .take(4)
+            .chain((pieces == 1 && row.len() >= 40).then_some(middle));
+        is_ring
+            .then(|| Self::ring(row, total, track))
+            .flatten()
+            .into_iter()
+            .chain(pieces.filter_map(Self::curve))
     }
 
     /// The longest stretch of an earlier band that lies in `picture`.
     pub(super) fn of_pose(pose: &Pose, picture: Picture) -> Self {
-        let scale = pose.frame(0.0, 0.0).along.length().min(MAX_SAMPLES_PER_CELL * pose.per_symbol());
+        let scale =
+            pose.frame(0.0, 0.0).along.length().min(MAX_SAMPLES_PER_CELL * pose.per_symbol());
         let reach = (pose.reach() * scale) as i32;
         let stations: Vec<Option<Station>> = (-reach..reach)
             .map(|i| pose.frame(f64::from(i) / scale, 0.0))
-            .map(|frame| (pose.shows(&frame) && picture.contains(frame.at, 0.0)).then_some(Station { middle: frame.at, half: frame.across }))
+            .map(|frame| {
+                (pose.shows(&frame) && picture.contains(frame.at, 0.0))
+                    .then_some(Station { middle: frame.at, half: frame.across })
+            })
             .collect();
-        let longest = stations.split(Option::is_none).max_by_key(|stretch| stretch.len()).unwrap_or_default();
+        let longest =
+            stations.split(Option::is_none).max_by_key(|stretch| stretch.len()).unwrap_or_default();
         Self { stations: longest.iter().flatten().copied().collect(), scale: Some(scale) }
     }
 
@@ -68,7 +82,9 @@ impl Guide {
         let mut half = bars.first()?.half();
         let mut fits = [Squares::<5, f64>::EMPTY; 4];
         for pair in bars.windows(2) {
-            let normal = (pair[0].normal + pair[1].normal * pair[0].normal.dot(pair[1].normal).signum()).unit();
+            let normal = (pair[0].normal
+                + pair[1].normal * pair[0].normal.dot(pair[1].normal).signum())
+            .unit();
             distances.push(distances.last()? + (pair[1].middle - pair[0].middle).dot(normal).abs());
         }
         let length = *distances.last().filter(|_| bars.len() >= 6)?;
@@ -86,10 +102,14 @@ impl Guide {
         let terms = fits.map(solved);
         let step = (length / bars.len() as f64 / MAX_SAMPLES_PER_CELL / 2.0).max(1.0);
         let station = |i: u32| {
-            let [x, y, half_x, half_y] = terms.map(|terms| dot(&terms, &basis(f64::from(i) * step - RUN_ON * length)));
+            let [x, y, half_x, half_y] =
+                terms.map(|terms| dot(&terms, &basis(f64::from(i) * step - RUN_ON * length)));
             Station { middle: point(x, y), half: point(half_x, half_y) }
         };
-        Some(Self { stations: (0..(length * (1.0 + 2.0 * RUN_ON) / step) as u32).map(station).collect(), scale: None })
+        Some(Self {
+            stations: (0..(length * (1.0 + 2.0 * RUN_ON) / step) as u32).map(station).collect(),
+            scale: None,
+        })
     }
 
     /// The ring through `bars`, which turn by `turn` radians, at equal angles on the disc itself.
@@ -99,10 +119,13 @@ impl Guide {
     /// `|u| = 1` is linear in `B'B - hh'` and `h`.
     fn ring(bars: &[Bar], turn: f64, track: &Track) -> Option<Self> {
         let mut lines = Squares::<3, f64>::EMPTY;
-        bars.iter().for_each(|bar| lines.add(&[bar.normal.x, bar.normal.y, bar.normal.dot(bar.middle)], 1.0));
+        bars.iter().for_each(|bar| {
+            lines.add(&[bar.normal.x, bar.normal.y, bar.normal.dot(bar.middle)], 1.0)
+        });
         let [x, y, _] = solved(lines);
         let centre = point(x, y);
-        let mean = |value: &dyn Fn(&Bar) -> f64| bars.iter().map(value).sum::<f64>() / bars.len() as f64;
+        let mean =
+            |value: &dyn Fn(&Bar) -> f64| bars.iter().map(value).sum::<f64>() / bars.len() as f64;
         let radius = mean(&|bar| (bar.middle - centre).length());
         let share = mean(&|bar| bar.length / (bar.middle - centre).length()) / 2.0;
 
@@ -110,7 +133,10 @@ impl Guide {
         for q in bars.iter().map(|bar| (bar.middle - centre) * (1.0 / radius)) {
             conic.add(&[q.x * q.x, 2.0 * q.x * q.y, q.y * q.y, -2.0 * q.x, -2.0 * q.y, 1.0], 1.0);
         }
-        [1.0, 0.0, 1.0, 0.0, 0.0].into_iter().enumerate().for_each(|(unknown, circle)| conic.prior(unknown, circle, 1e-3));
+        [1.0, 0.0, 1.0, 0.0, 0.0]
+            .into_iter()
+            .enumerate()
+            .for_each(|(unknown, circle)| conic.prior(unknown, circle, 1e-3));
         let [xx, xy, yy, hx, hy, _] = solved(conic);
         let b11 = libm::sqrt(xx + hx * hx);
         let b12 = (xy + hx * hy) / b11;
@@ -122,45 +148,80 @@ impl Guide {
         let first = bars.first()?.middle - centre;
         let start = libm::atan2(b11 * first.x + b12 * first.y, b22 * first.y);
         // `polar` runs the other way from `cross`.
-        let (middle, span) = (start - turn / 2.0, if turn.abs() > 1.3 * PI { TAU } else { turn.abs() * (1.0 + 2.0 * RUN_ON) });
+        let (middle, span) = (
+            start - turn / 2.0,
+            if turn.abs() > 1.3 * PI { TAU } else { turn.abs() * (1.0 + 2.0 * RUN_ON) },
+        );
         let symbols = track.positions() as f64;
-        let scale = (TAU * radius / symbols).min(MAX_SAMPLES_PER_CELL * track.line_code().cells_per_symbol() as f64);
+        let scale = (TAU * radius / symbols)
+            .min(MAX_SAMPLES_PER_CELL * track.line_code().cells_per_symbol() as f64);
         let count = (span / TAU * symbols * scale) as u32;
         let station = |i: u32| {
-            let u = Point::polar(1.0, middle + (f64::from(i) - f64::from(count) / 2.0) * TAU / symbols / scale);
+            let u = Point::polar(
+                1.0,
+                middle + (f64::from(i) - f64::from(count) / 2.0) * TAU / symbols / scale,
+            );
             let v = point((u.x - b12 * u.y / b22) / b11, u.y / b22);
             let q = v * (radius / (1.0 - v.dot(point(hx, hy))));
             Station { middle: centre + q, half: q * share }
         };
         // No picture is large enough for a ring that needs more.
-        (scale > 1.0 && radius < 1e5).then(|| Self { stations: (0..count).map(station).collect(), scale: Some(scale) })
+        (scale > 1.0 && radius < 1e5)
+            .then(|| Self { stations: (0..count).map(station).collect(), scale: Some(scale) })
     }
 
     /// The brightness at each station, over the middle of the band; not a number off the picture.
     pub(super) fn profile(&self, picture: Picture) -> Vec<f32> {
-        self.stations.iter().map(|station| picture.mean(station.middle, station.half * 0.5, 5).unwrap_or(f32::NAN)).collect()
+        self.stations
+            .iter()
+            .map(|station| picture.mean(station.middle, station.half * 0.5, 5).unwrap_or(f32::NAN))
+            .collect()
     }
 
     /// The pose that a `fix` of the profile implies, read `backward` or not. Where a disc's
     /// curvature is too slight to tell, it is taken to be `mirrored` or not as the user says.
-    pub(super) fn seed(&self, track: &Track, picture: Picture, inspection: &Inspection, fix: &Fix, backward: bool, mirrored: bool) -> Option<Seed> {
+    pub(super) fn seed(
+        &self,
+        track: &Track,
+        picture: Picture,
+        inspection: &Inspection,
+        fix: &Fix,
+        backward: bool,
+        mirrored: bool,
+    ) -> Option<Seed> {
         // Each cell that was read: its middle in symbols from the start of symbol `fix.index`, and its station.
-        let (per_symbol, centre) = (track.line_code().cells_per_symbol() as f64, self.stations.len() as f32 / 2.0);
+        let (per_symbol, centre) =
+            (track.line_code().cells_per_symbol() as f64, self.stations.len() as f32 / 2.0);
         let cells: Vec<_> = inspection.cells().collect();
-        let (number, cell) = cells.iter().enumerate().find(|(_, cell)| cell.from <= centre && centre < cell.to)?;
-        let into_cell = f64::from(if backward { cell.to - centre } else { centre - cell.from } / (cell.to - cell.from));
+        let (number, cell) =
+            cells.iter().enumerate().find(|(_, cell)| cell.from <= centre && centre < cell.to)?;
+        let into_cell = f64::from(
+            if backward { cell.to - centre } else { centre - cell.from } / (cell.to - cell.from),
+        );
         let first = libm::round(f64::from(fix.fraction) * per_symbol - into_cell) - number as f64;
         let read = (0..).zip(&cells).filter(|(_, cell)| cell.dark.is_some());
-        let read: Vec<(f64, Station)> = read.filter_map(|(i, cell): (u32, _)| Some(((first + f64::from(i) + 0.5) / per_symbol, self.station((cell.from + cell.to) / 2.0)?))).collect();
+        let read: Vec<(f64, Station)> = read
+            .filter_map(|(i, cell): (u32, _)| {
+                Some((
+                    (first + f64::from(i) + 0.5) / per_symbol,
+                    self.station((cell.from + cell.to) / 2.0)?,
+                ))
+            })
+            .collect();
 
-        let (&(start, from), &(along, here), &(end, to)) = (read.first()?, read.get(read.len() / 2)?, read.last()?);
+        let (&(start, from), &(along, here), &(end, to)) =
+            (read.first()?, read.get(read.len() / 2)?, read.last()?);
         let next = read.get(read.len() / 2 + 1)?;
-        let (heading, scale) = (next.1.middle - here.middle, (next.1.middle - here.middle).length() / (next.0 - along));
+        let (heading, scale) = (
+            next.1.middle - here.middle,
+            (next.1.middle - here.middle).length() / (next.0 - along),
+        );
         let mirrored = match track.shape() {
             Shape::Disc { .. } => {
                 // How far the arc should bulge from its chord, against how far it does.
                 let angle = TAU * (end - start) / track.positions() as f64;
-                let expected = scale * track.positions() as f64 / TAU * (1.0 - libm::cos(angle / 2.0));
+                let expected =
+                    scale * track.positions() as f64 / TAU * (1.0 - libm::cos(angle / 2.0));
                 let bulge = (here.middle - (from.middle + to.middle) * 0.5).cross(heading.unit());
                 if expected > 3.0 && bulge.abs() > 0.3 * expected { bulge < 0.0 } else { mirrored }
             }
@@ -168,17 +229,30 @@ impl Guide {
         };
         // With y down, a track that runs clockwise has its outside on the left of its heading.
         let outward = if (here.half.cross(heading) < 0.0) == mirrored { 1.0 } else { -1.0 };
-        let (origin, shift) = (track.pattern().offset(fix.index, along as i64)?, along as i64 as f64);
-        let pins = read.iter().step_by(read.len().div_ceil(PINS)).map(|&(along, station)| (along - shift, station.middle, station.half * outward));
-        let step = (self.stations.get(self.stations.len() / 2 + 1)?.middle - self.stations[self.stations.len() / 2].middle).length();
-        Some(Seed { pose: Pose::new(track, picture, origin, scale, mirrored), pins: pins.collect(), blur: f64::from(fix.evidence?.blur) * step })
+        let (origin, shift) =
+            (track.pattern().offset(fix.index, along as i64)?, along as i64 as f64);
+        let pins = read
+            .iter()
+            .step_by(read.len().div_ceil(PINS))
+            .map(|&(along, station)| (along - shift, station.middle, station.half * outward));
+        let step = (self.stations.get(self.stations.len() / 2 + 1)?.middle
+            - self.stations[self.stations.len() / 2].middle)
+            .length();
+        Some(Seed {
+            pose: Pose::new(track, picture, origin, scale, mirrored),
+            pins: pins.collect(),
+            blur: f64::from(fix.evidence?.blur) * step,
+        })
     }
 
     /// The station at a place in the profile, where sample `i` covers `i..i + 1`.
     fn station(&self, at: f32) -> Option<Station> {
         let at = f64::from(at) - 0.5;
         let [a, b] = *self.stations.get(at as usize..)?.first_chunk()?;
-        Some(Station { middle: a.middle + (b.middle - a.middle) * (at - f64::from(at as u32)), ..a })
+        Some(Station {
+            middle: a.middle + (b.middle - a.middle) * (at - f64::from(at as u32)),
+            ..a
+        })
     }
 }
 

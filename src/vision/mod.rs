@@ -107,8 +107,14 @@ impl<'t> PictureReader<'t> {
             }
             furthest.bars.extend(rows.into_iter().take(MAX_ROWS).flatten());
         }
-        if furthest.bars.is_empty() && pyramid.last().map_or(picture, picture::Reduced::picture).range() < MIN_RANGE {
-            furthest.result = Err(if picture.row(0)[0] > u8::MAX - MIN_RANGE { Refusal::Saturated } else { Refusal::TooDark });
+        if furthest.bars.is_empty()
+            && pyramid.last().map_or(picture, picture::Reduced::picture).range() < MIN_RANGE
+        {
+            furthest.result = Err(if picture.row(0)[0] > u8::MAX - MIN_RANGE {
+                Refusal::Saturated
+            } else {
+                Refusal::TooDark
+            });
         }
         furthest
     }
@@ -128,11 +134,21 @@ impl<'t> PictureReader<'t> {
         let mut one_way = |backward: bool| {
             let inspection = scanner.reversed(backward).inspect(&profile, &mut workspace);
             let found = inspection.result().and_then(|fix| {
-                let seed = guide.seed(self.track, picture, &inspection, &fix, backward, self.mirrored).ok_or(Refusal::NoCode)?;
-                Ok(Reading::new(self.track, picture, &refine::refine(self.track, picture, seed, self.inverted).ok_or(Refusal::NoCode)?, self.inverted))
+                let seed = guide
+                    .seed(self.track, picture, &inspection, &fix, backward, self.mirrored)
+                    .ok_or(Refusal::NoCode)?;
+                Ok(Reading::new(
+                    self.track,
+                    picture,
+                    &refine::refine(self.track, picture, seed, self.inverted)
+                        .ok_or(Refusal::NoCode)?,
+                    self.inverted,
+                ))
             });
             match found {
-                Ok(reading) => Sighting { result: reading.result, reading: Some(reading), bars: vec![] },
+                Ok(reading) => {
+                    Sighting { result: reading.result, reading: Some(reading), bars: vec![] }
+                }
                 // Whatever the bars were, they were not shown to be this track.
                 Err(Refusal::Ambiguous(_)) => Sighting::refused(Refusal::TooFewSymbols),
                 Err(refusal) => Sighting::refused(refusal),
@@ -148,18 +164,32 @@ impl<'t> PictureReader<'t> {
     fn choose(&self, mut ways: [Sighting; 2]) -> Sighting {
         ways.sort_by_key(|way| core::cmp::Reverse((way.result.is_ok(), way.progress())));
         let [best, other] = ways;
-        let is_expected = |way: &Sighting| way.pose().is_some_and(|pose| pose.is_mirrored() == self.mirrored);
+        let is_expected =
+            |way: &Sighting| way.pose().is_some_and(|pose| pose.is_mirrored() == self.mirrored);
         let lead = best.support() - other.support();
         let chosen = match (best.result, other.result) {
-            (Ok(_), Ok(_)) if lead < reading::DECISIVE && is_expected(&best) != is_expected(&other) => {
-                if is_expected(&best) || lead > 0 { best } else { other }
+            (Ok(_), Ok(_))
+                if lead < reading::DECISIVE && is_expected(&best) != is_expected(&other) =>
+            {
+                if is_expected(&best) || lead > 0 {
+                    best
+                } else {
+                    other
+                }
             }
             (Ok(a), Ok(b)) if lead < reading::DECISIVE => {
-                return Sighting { result: Err(Refusal::Ambiguous(Candidates::of([a.index, b.index]))), ..best };
+                return Sighting {
+                    result: Err(Refusal::Ambiguous(Candidates::of([a.index, b.index]))),
+                    ..best
+                };
             }
             _ => best,
         };
-        if chosen.result.is_ok() && !is_expected(&chosen) { Sighting { result: Err(Refusal::Mirrored), ..chosen } } else { chosen }
+        if chosen.result.is_ok() && !is_expected(&chosen) {
+            Sighting { result: Err(Refusal::Mirrored), ..chosen }
+        } else {
+            chosen
+        }
     }
 }
 
@@ -184,7 +214,9 @@ impl Sighting {
 
     /// After a refusal, the two ends of each bar in the rows that were tried, in pixels.
     pub fn bars(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
-        self.bars.iter().map(|bar| [-1.0, 1.0].map(|end| bar.middle + bar.half() * end).map(|at| [at.x, at.y]))
+        self.bars
+            .iter()
+            .map(|bar| [-1.0, 1.0].map(|end| bar.middle + bar.half() * end).map(|at| [at.x, at.y]))
     }
 
     fn refused(refusal: Refusal) -> Self {

@@ -12,7 +12,9 @@ pub enum PictureError {
     #[error("a picture must have from 1 to 2^28 pixels; scale it down")]
     Size,
     /// The stride is less than the width, or the buffer ends before the last row does.
-    #[error("the buffer does not hold a picture of this size; check the width, the height and the stride")]
+    #[error(
+        "the buffer does not hold a picture of this size; check the width, the height and the stride"
+    )]
     Buffer,
 }
 
@@ -39,11 +41,18 @@ impl<'p> Picture<'p> {
     ///
     /// # Errors
     /// If the sizes are out of range, or do not fit the buffer.
-    pub fn new(pixels: &'p [u8], width: usize, height: usize, stride: usize) -> Result<Self, PictureError> {
+    pub fn new(
+        pixels: &'p [u8],
+        width: usize,
+        height: usize,
+        stride: usize,
+    ) -> Result<Self, PictureError> {
         if !(1..=Self::MAX_PIXELS).contains(&width.saturating_mul(height)) {
             return Err(PictureError::Size);
         }
-        if stride < width || (height - 1).saturating_mul(stride).saturating_add(width) > pixels.len() {
+        if stride < width
+            || (height - 1).saturating_mul(stride).saturating_add(width) > pixels.len()
+        {
             return Err(PictureError::Buffer);
         }
         Ok(Self { pixels, width, height, stride })
@@ -71,7 +80,10 @@ impl<'p> Picture<'p> {
     /// Whether `at` is at least `inset` pixels inside the outermost pixels' centres.
     #[inline]
     pub(super) fn contains(&self, at: Point, inset: f64) -> bool {
-        at.x >= inset && at.y >= inset && at.x + inset < self.width as f64 - 1.0 && at.y + inset < self.height as f64 - 1.0
+        at.x >= inset
+            && at.y >= inset
+            && at.x + inset < self.width as f64 - 1.0
+            && at.y + inset < self.height as f64 - 1.0
     }
 
     /// The mean of `count` samples from `centre - reach` to `centre + reach`, if all are in the picture.
@@ -83,12 +95,17 @@ impl<'p> Picture<'p> {
         let step = reach * (2.0 / f64::from(count));
         let first = centre - reach + step * 0.5;
         // In fixed point, with 32 bits of fraction.
-        let [mut x, mut y, dx, dy] = [first.x, first.y, step.x, step.y].map(|value| (value * 4_294_967_296.0) as i64);
+        let [mut x, mut y, dx, dy] =
+            [first.x, first.y, step.x, step.y].map(|value| (value * 4_294_967_296.0) as i64);
         let mut sum = 0_u64;
         for _ in 0..count {
             let (right, down) = (u32::from((x >> 24) as u8), u32::from((y >> 24) as u8));
-            let near = self.pixels.get((y >> 32) as usize * self.stride + (x >> 32) as usize..)?.get(..self.stride + 2)?;
-            let blend = |at: usize| u32::from(near[at]) * (256 - right) + u32::from(near[at + 1]) * right;
+            let near = self
+                .pixels
+                .get((y >> 32) as usize * self.stride + (x >> 32) as usize..)?
+                .get(..self.stride + 2)?;
+            let blend =
+                |at: usize| u32::from(near[at]) * (256 - right) + u32::from(near[at + 1]) * right;
             sum += u64::from(blend(0) * (256 - down) + blend(self.stride) * down);
             (x, y) = (x + dx, y + dy);
         }
@@ -103,7 +120,11 @@ impl<'p> Picture<'p> {
 
     /// Ever smaller copies, each half the one before, down to about `coarsest` pixels across.
     pub(super) fn pyramid(&self, coarsest: usize) -> Vec<Reduced> {
-        let halved = |picture: Picture| (picture.width.max(picture.height) > coarsest && picture.width.min(picture.height) >= 32).then(|| picture.halved());
+        let halved = |picture: Picture| {
+            (picture.width.max(picture.height) > coarsest
+                && picture.width.min(picture.height) >= 32)
+                .then(|| picture.halved())
+        };
         core::iter::successors(halved(*self), |larger| halved(larger.picture())).collect()
     }
 
@@ -111,8 +132,17 @@ impl<'p> Picture<'p> {
         let width = self.width / 2;
         let mut pixels = vec![0; width * (self.height / 2)];
         for (y, row) in pixels.chunks_exact_mut(width).enumerate() {
-            let pairs = |y| self.row(y).as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).map(|pair| (pair & 0xff) + (pair >> 8));
-            row.iter_mut().zip(pairs(2 * y).zip(pairs(2 * y + 1))).for_each(|(pixel, (above, below))| *pixel = ((above + below + 2) / 4) as u8);
+            let pairs = |y| {
+                self.row(y)
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&pair| u16::from_le_bytes(pair))
+                    .map(|pair| (pair & 0xff) + (pair >> 8))
+            };
+            row.iter_mut()
+                .zip(pairs(2 * y).zip(pairs(2 * y + 1)))
+                .for_each(|(pixel, (above, below))| *pixel = ((above + below + 2) / 4) as u8);
         }
         Reduced { pixels, width }
     }
@@ -120,7 +150,12 @@ impl<'p> Picture<'p> {
 
 impl Reduced {
     pub(super) fn picture(&self) -> Picture<'_> {
-        Picture { pixels: &self.pixels, width: self.width, height: self.pixels.len() / self.width, stride: self.width }
+        Picture {
+            pixels: &self.pixels,
+            width: self.width,
+            height: self.pixels.len() / self.width,
+            stride: self.width,
+        }
     }
 }
 

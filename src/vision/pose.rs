@@ -66,7 +66,13 @@ impl Pose {
     }
 
     /// A pose whose terms are yet to be fitted, for a band seen at about `scale` pixels a symbol.
-    pub(super) fn new(track: &Track, picture: Picture, origin: u64, scale: f64, mirrored: bool) -> Self {
+    pub(super) fn new(
+        track: &Track,
+        picture: Picture,
+        origin: u64,
+        scale: f64,
+        mirrored: bool,
+    ) -> Self {
         let (image_middle, image_unit) = (picture.middle(), picture.middle().length());
         let pitch = scale / image_unit;
         Self {
@@ -111,9 +117,21 @@ impl Pose {
         let (radius, pitch) = (self.radius(), self.pitch);
         let Point { x: sin, y: cos } = Point::polar(1.0, TAU * along / self.positions);
         match self.shape {
-            Shape::Strip { .. } => Along { middle: [along * pitch, 0.0, 0.0], tangent: [pitch, 0.0, 0.0], outward: [0.0, 1.0, 0.0] },
-            Shape::Disc { .. } => Along { middle: [radius * sin, radius * (cos - 1.0), 0.0], tangent: [pitch * cos, -pitch * sin, 0.0], outward: [sin, cos, 0.0] },
-            Shape::Drum { .. } => Along { middle: [radius * sin, 0.0, radius * (1.0 - cos)], tangent: [pitch * cos, 0.0, pitch * sin], outward: [0.0, 1.0, 0.0] },
+            Shape::Strip { .. } => Along {
+                middle: [along * pitch, 0.0, 0.0],
+                tangent: [pitch, 0.0, 0.0],
+                outward: [0.0, 1.0, 0.0],
+            },
+            Shape::Disc { .. } => Along {
+                middle: [radius * sin, radius * (cos - 1.0), 0.0],
+                tangent: [pitch * cos, -pitch * sin, 0.0],
+                outward: [sin, cos, 0.0],
+            },
+            Shape::Drum { .. } => Along {
+                middle: [radius * sin, 0.0, radius * (1.0 - cos)],
+                tangent: [pitch * cos, 0.0, pitch * sin],
+                outward: [0.0, 1.0, 0.0],
+            },
         }
     }
 
@@ -122,47 +140,89 @@ impl Pose {
     }
 
     pub(super) fn frame_at(&self, along: &Along, across: f64) -> Frame {
-        let (half_width, view) = (self.half_width * (1.0 + self.terms[WIDTH]), self.view(self.place(along, across)));
+        let (half_width, view) =
+            (self.half_width * (1.0 + self.terms[WIDTH]), self.view(self.place(along, across)));
         // A symbol is longer at a disc's outer edge.
-        let stretch = if matches!(self.shape, Shape::Disc { .. }) { 1.0 + across * half_width / self.radius() } else { 1.0 };
-        Frame { at: self.pixel_of(&view), along: self.push(&view, along.tangent) * stretch, across: self.push(&view, along.outward) * half_width }
+        let stretch = if matches!(self.shape, Shape::Disc { .. }) {
+            1.0 + across * half_width / self.radius()
+        } else {
+            1.0
+        };
+        Frame {
+            at: self.pixel_of(&view),
+            along: self.push(&view, along.tangent) * stretch,
+            across: self.push(&view, along.outward) * half_width,
+        }
     }
 
     /// The pixel of a place, and how its part along `normal` changes with each term.
-    pub(super) fn gradient(&self, along: &Along, across: f64, normal: Point) -> (Point, [f64; TERMS]) {
+    pub(super) fn gradient(
+        &self,
+        along: &Along,
+        across: f64,
+        normal: Point,
+    ) -> (Point, [f64; TERMS]) {
         let place @ [x, y, z] = self.place(along, across);
         let view = self.view(place);
         let pulled = self.distort_vector(view.ideal, normal) * (self.image_unit * view.nearness);
         let (u, v, w) = (pulled.x, pulled.y, -pulled.dot(view.ideal));
         let by_distortion = self.image_unit * view.ideal.dot(view.ideal) * view.ideal.dot(normal);
         let by_width = self.push(&view, along.outward).dot(normal) * across * self.half_width;
-        (self.pixel_of(&view), [u * x, u * y, u * z, u, v * x, v * y, v * z, v, w * x, w * y, w * z, by_distortion, by_width])
+        (
+            self.pixel_of(&view),
+            [
+                u * x,
+                u * y,
+                u * z,
+                u,
+                v * x,
+                v * y,
+                v * z,
+                v,
+                w * x,
+                w * y,
+                w * z,
+                by_distortion,
+                by_width,
+            ],
+        )
     }
 
     /// The place along the track that a picture's position is taken at, from the origin.
     pub(super) fn reference(&self, above_centre: bool) -> f64 {
         let centre = self.disc_centre().filter(|_| above_centre);
         // The band's own distance, since distortion bends the line from the centre.
-        self.along_at(centre.map_or(self.image_middle, |centre| centre - point(0.0, self.radius() * self.image_unit)))
+        self.along_at(centre.map_or(self.image_middle, |centre| {
+            centre - point(0.0, self.radius() * self.image_unit)
+        }))
     }
 
     pub(super) fn disc_centre(&self) -> Option<Point> {
         let view = self.view([0.0, -self.radius(), 0.0]);
         // Far outside the picture, the distortion's polynomial would fold it back in.
-        let at = if view.ideal.length() < 1.2 { self.pixel_of(&view) } else { self.image_middle + view.ideal * self.image_unit };
+        let at = if view.ideal.length() < 1.2 {
+            self.pixel_of(&view)
+        } else {
+            self.image_middle + view.ideal * self.image_unit
+        };
         (matches!(self.shape, Shape::Disc { .. }) && view.nearness > 0.0).then_some(at)
     }
 
     /// The place along the track that is level with a pixel.
     fn along_at(&self, pixel: Point) -> f64 {
         let seen = (pixel - self.image_middle) * (1.0 / self.image_unit);
-        let ideal = (0..8).fold(seen, |ideal, _| seen * (1.0 / (1.0 + self.terms[DISTORTION] * ideal.dot(ideal))));
+        let ideal = (0..8).fold(seen, |ideal, _| {
+            seen * (1.0 / (1.0 + self.terms[DISTORTION] * ideal.dot(ideal)))
+        });
         // The pixel's ray is where two planes meet: `plane . (x, y, z, 1) = 0`.
         let t = &self.terms;
-        let plane = |row: usize, at: f64| [t[row] - at * t[8], t[row + 1] - at * t[9], t[row + 2] - at * t[10], t[row + 3] - at];
+        let plane = |row: usize, at: f64| {
+            [t[row] - at * t[8], t[row + 1] - at * t[9], t[row + 2] - at * t[10], t[row + 3] - at]
+        };
         let (p, q) = (plane(0, ideal.x), plane(4, ideal.y));
         let without = |gone: usize, kept: usize| p[kept] * q[gone] - q[kept] * p[gone];
-        let (x, y, radius) = (-without(1, 3) / without(1, 0), -without(0, 3) / without(0, 1), self.radius());
+        let (x, y, radius) =
+            (-without(1, 3) / without(1, 0), -without(0, 3) / without(0, 1), self.radius());
         let angle = match self.shape {
             Shape::Strip { .. } => return x / self.pitch,
             Shape::Disc { .. } => libm::atan2(x, y + radius),
@@ -199,14 +259,17 @@ impl Pose {
 
     #[inline]
     fn pixel_of(&self, view: &View) -> Point {
-        self.image_middle + view.ideal * (self.image_unit * (1.0 + self.terms[DISTORTION] * view.ideal.dot(view.ideal)))
+        self.image_middle
+            + view.ideal
+                * (self.image_unit * (1.0 + self.terms[DISTORTION] * view.ideal.dot(view.ideal)))
     }
 
     /// The image of a small vector on the part.
     #[inline]
     fn push(&self, view: &View, vector: [f64; 3]) -> Point {
         let [x, y, depth] = self.rows(vector);
-        self.distort_vector(view.ideal, point(x, y) - view.ideal * depth) * (self.image_unit * view.nearness)
+        self.distort_vector(view.ideal, point(x, y) - view.ideal * depth)
+            * (self.image_unit * view.nearness)
     }
 
     /// The distortion's derivative at `ideal`, which is symmetric, applied to a vector.

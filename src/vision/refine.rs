@@ -18,7 +18,8 @@ use crate::{
 const COLUMNS: usize = TERMS + 3;
 /// How far each unknown is expected to lie from its first value: the camera's matrix, distortion,
 /// the band's width, and the biases in pixels. A tilt of 30 degrees gives perspective of about 0.25.
-const EXPECTED: [f64; TERMS + 2] = [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.3, 0.3, 0.4, 0.06, 0.6, 1.0, 0.5];
+const EXPECTED: [f64; TERMS + 2] =
+    [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.3, 0.3, 0.4, 0.06, 0.6, 1.0, 0.5];
 const MAX_ROUNDS: usize = 16;
 /// Borders are taken in blocks of this many, and at most this many blocks are measured.
 const BLOCK: usize = 12;
@@ -51,16 +52,29 @@ pub(super) struct Refined {
     squares: Squares<COLUMNS, f64>,
 }
 
-pub(super) fn refine(track: &Track, picture: Picture, seed: Seed, inverted: bool) -> Option<Refined> {
+pub(super) fn refine(
+    track: &Track,
+    picture: Picture,
+    seed: Seed,
+    inverted: bool,
+) -> Option<Refined> {
     let (from, to) = (seed.pins.first()?.0, seed.pins.last()?.0);
     let mut fit = Refined::pinned(seed);
-    let place = Place { pattern: track.pattern(), code: track.line_code(), index: fit.pose.origin, cell: 0 };
+    let place = Place {
+        pattern: track.pattern(),
+        code: track.line_code(),
+        index: fit.pose.origin,
+        cell: 0,
+    };
     let borders = edges::borders(&place, &fit.pose);
     let blocks: Vec<&[Border]> = borders.chunks(BLOCK).collect();
     let mut edges = vec![];
 
     let mut probe = Probe { picture, inverted, reach: f64::MAX, rows: 2 };
-    let mut chosen: Vec<bool> = blocks.iter().map(|block| block[block.len() - 1].position >= from && block[0].position <= to).collect();
+    let mut chosen: Vec<bool> = blocks
+        .iter()
+        .map(|block| block[block.len() - 1].position >= from && block[0].position <= to)
+        .collect();
     for _ in 0..MAX_ROUNDS {
         fit.measure(&probe, &blocks, &chosen, &mut edges)?;
         let mut has_grown = false;
@@ -95,11 +109,29 @@ impl Refined {
 
     fn pinned(seed: Seed) -> Self {
         let Seed { pose, pins, blur } = seed;
-        let mut fit = Self { pose, blur, contrast: 0.0, scatter: 0.0, biases: [0.0; 2], first: [0.0; TERMS], squares: Squares::EMPTY };
+        let mut fit = Self {
+            pose,
+            blur,
+            contrast: 0.0,
+            scatter: 0.0,
+            biases: [0.0; 2],
+            first: [0.0; TERMS],
+            squares: Squares::EMPTY,
+        };
         let mut edges = vec![];
         for &(along, middle, half) in &pins {
-            for (across, normal) in [-1.0, 1.0].into_iter().flat_map(|across| [point(1.0, 0.0), point(0.0, 1.0)].map(|normal| (across, normal))) {
-                edges.push(Edge { along: pose.along(along), across, seen: middle + half * across, normal, biases: [0.0; 2], contrast: 1.0, is_rim: true });
+            for (across, normal) in [-1.0, 1.0].into_iter().flat_map(|across| {
+                [point(1.0, 0.0), point(0.0, 1.0)].map(|normal| (across, normal))
+            }) {
+                edges.push(Edge {
+                    along: pose.along(along),
+                    across,
+                    seen: middle + half * across,
+                    normal,
+                    biases: [0.0; 2],
+                    contrast: 1.0,
+                    is_rim: true,
+                });
             }
         }
         for _ in 0..6 {
@@ -113,7 +145,8 @@ impl Refined {
     fn is_sure_of(&self, border: &Border, picture: Picture) -> bool {
         let frame = self.pose.frame_at(&border.along, 0.0);
         let deviation = |direction: Point| {
-            let row = padded(self.pose.gradient(&border.along, 0.0, direction.unit()).1, [0.0; 2], 0.0);
+            let row =
+                padded(self.pose.gradient(&border.along, 0.0, direction.unit()).1, [0.0; 2], 0.0);
             libm::sqrt(self.squares.covariance(row, row))
         };
         let cell = frame.along.length() / self.pose.per_symbol();
@@ -124,10 +157,20 @@ impl Refined {
     }
 
     /// Measures the chosen blocks, or an even share of them, and fits the pose to their edges.
-    fn measure(&mut self, probe: &Probe, blocks: &[&[Border]], chosen: &[bool], edges: &mut Vec<Edge>) -> Option<()> {
+    fn measure(
+        &mut self,
+        probe: &Probe,
+        blocks: &[&[Border]],
+        chosen: &[bool],
+        edges: &mut Vec<Edge>,
+    ) -> Option<()> {
         let chosen = blocks.iter().zip(chosen).filter(|(_, chosen)| **chosen);
         let is_rough = probe.rows <= 2;
-        let every = chosen.clone().count().div_ceil(if is_rough { MAX_BLOCKS / 4 } else { MAX_BLOCKS }).max(1);
+        let every = chosen
+            .clone()
+            .count()
+            .div_ceil(if is_rough { MAX_BLOCKS / 4 } else { MAX_BLOCKS })
+            .max(1);
         edges.clear();
         chosen.step_by(every).for_each(|(block, _)| probe.measure(&self.pose, block, edges));
         if edges.len() < MIN_EDGES {
@@ -139,7 +182,15 @@ impl Refined {
         // seen of the lens and the print is not in the scatter.
         let least = if is_rough { 0.1 } else { 0.003 };
         for _ in 0..if is_rough { 3 } else { 2 } {
-            let scatter = |is_rim| median(edges.iter().filter(|edge| edge.is_rim == is_rim).map(|edge| self.miss(edge).abs())) * 1.5 + least;
+            let scatter = |is_rim| {
+                median(
+                    edges
+                        .iter()
+                        .filter(|edge| edge.is_rim == is_rim)
+                        .map(|edge| self.miss(edge).abs()),
+                ) * 1.5
+                    + least
+            };
             let (scatters, contrast) = ([scatter(false), scatter(true)], self.contrast);
             self.scatter = scatters[0];
             // Tukey's weight, which lets go of whatever is covered.
@@ -158,7 +209,9 @@ impl Refined {
     }
 
     fn miss_from(&self, edge: &Edge, expected: Point) -> f64 {
-        (edge.seen - expected).dot(edge.normal) - edge.biases[0] * self.biases[0] - edge.biases[1] * self.biases[1]
+        (edge.seen - expected).dot(edge.normal)
+            - edge.biases[0] * self.biases[0]
+            - edge.biases[1] * self.biases[1]
     }
 
     /// One Gauss-Newton step.
@@ -172,7 +225,11 @@ impl Refined {
         let unknowns = self.pose.terms.iter_mut().chain(&mut self.biases);
         let mut unknowns: Vec<&mut f64> = unknowns.collect();
         for (i, (unknown, expected)) in unknowns.iter().zip(EXPECTED).enumerate() {
-            squares.prior(i, self.first.get(i).unwrap_or(&0.0) - **unknown, 1.0 / (expected * expected));
+            squares.prior(
+                i,
+                self.first.get(i).unwrap_or(&0.0) - **unknown,
+                1.0 / (expected * expected),
+            );
         }
         squares.eliminate(0..COLUMNS - 1);
         unknowns.iter_mut().zip(squares.solution()).for_each(|(unknown, step)| **unknown += step);

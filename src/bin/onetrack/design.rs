@@ -22,7 +22,9 @@ Examples:
   onetrack design disc --symbols lfsr.txt --diameter 50 -o bought.toml")]
 pub(crate) enum Args {
     /// A flat disc; symbol 0 starts at twelve o'clock, and the track runs clockwise
-    #[command(after_help = "Example:\n  onetrack design disc --positions 360 --diameter 80 --bore 8 -o wheel.toml")]
+    #[command(
+        after_help = "Example:\n  onetrack design disc --positions 360 --diameter 80 --bore 8 -o wheel.toml"
+    )]
     Disc {
         /// Of the code band's outer edge
         #[arg(long, value_name = "MM", value_parser = length, allow_hyphen_values = true)]
@@ -34,7 +36,9 @@ pub(crate) enum Args {
         common: Common,
     },
     /// A straight strip; symbol 0 starts at the left end
-    #[command(after_help = "Example:\n  onetrack design strip --length 1m --pitch 500um --code manchester -o axis.toml")]
+    #[command(
+        after_help = "Example:\n  onetrack design strip --length 1m --pitch 500um --code manchester -o axis.toml"
+    )]
     Strip {
         /// The length of one symbol
         #[arg(long, value_name = "MM", value_parser = length, allow_hyphen_values = true)]
@@ -46,7 +50,9 @@ pub(crate) enum Args {
         common: Common,
     },
     /// A strip that closes on itself round a cylinder
-    #[command(after_help = "Example:\n  onetrack design drum --positions 1000 --diameter 2in -o spindle.toml")]
+    #[command(
+        after_help = "Example:\n  onetrack design drum --positions 1000 --diameter 2in -o spindle.toml"
+    )]
     Drum {
         /// Of the marked surface, with the strip on it
         #[arg(long, value_name = "MM", value_parser = length, allow_hyphen_values = true)]
@@ -85,9 +91,16 @@ pub(crate) struct Common {
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let (Args::Disc { common, .. } | Args::Strip { common, .. } | Args::Drum { common, .. }) = args;
-    let read = |path: &PathBuf| values::symbols(&files::read_text(path)?, common.family.k).with_context(|| path.display().to_string());
+    let read = |path: &PathBuf| {
+        values::symbols(&files::read_text(path)?, common.family.k)
+            .with_context(|| path.display().to_string())
+    };
     let symbols = common.symbols.as_ref().map(read).transpose()?;
-    let (shape, positions) = shape(args, common.width, symbols.as_ref().map(|symbols| symbols.len() as u64).or(common.positions))?;
+    let (shape, positions) = shape(
+        args,
+        common.width,
+        symbols.as_ref().map(|symbols| symbols.len() as u64).or(common.positions),
+    )?;
 
     let design = Design::new(shape).line_code(common.code.into()).prefer(common.family.prefer());
     let design = common.family.k.map_or(design, |k| design.alphabet(k));
@@ -95,8 +108,12 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let track = progress::spin("designing", || match (&symbols, positions, common.n) {
         (Some(symbols), ..) => Ok(design.symbols(symbols)?),
         (None, Some(positions), _) => Ok(design.positions(positions)?),
-        (None, None, Some(n)) => Ok(design.positions(common.family.sequence(n)?.last_index().saturating_add(1))?),
-        _ => bail!("say how many positions with --positions, or give the --symbols of a part that exists"),
+        (None, None, Some(n)) => {
+            Ok(design.positions(common.family.sequence(n)?.last_index().saturating_add(1))?)
+        }
+        _ => bail!(
+            "say how many positions with --positions, or give the --symbols of a part that exists"
+        ),
     })?;
 
     let replace = if common.force { Replace::Anything } else { Replace::Nothing };
@@ -104,7 +121,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     note(format_args!("wrote {}: {}", common.output.display(), info::headline(&track)));
     let (least, order) = (design.least_order(track.positions()), track.pattern().order());
     if order > least && common.n.is_none() && symbols.is_none() {
-        note(format_args!("note: no closed track of this length was found at order {least}, so it has order {order}; one position more or fewer may need only {least}"));
+        note(format_args!(
+            "note: no closed track of this length was found at order {least}, so it has order {order}; one position more or fewer may need only {least}"
+        ));
     }
     Ok(())
 }
@@ -114,17 +133,33 @@ fn shape(args: &Args, width: Option<f64>, positions: Option<u64>) -> Result<(Sha
     let strip = |pitch| Shape::strip(pitch, width.unwrap_or(DEFAULT_WIDTH));
     Ok(match *args {
         Args::Disc { diameter, bore, .. } => {
-            let room = bore.filter(|&bore| bore < diameter).map_or(DEFAULT_WIDTH, |bore| (diameter - bore) / 4.0);
-            let width = width.unwrap_or_else(|| rounded((diameter / 10.0).min(room).min(DEFAULT_WIDTH), 3));
-            (bore.map_or(Shape::disc(diameter, width), |bore| Shape::bored_disc(diameter, width, bore)), positions)
+            let room = bore
+                .filter(|&bore| bore < diameter)
+                .map_or(DEFAULT_WIDTH, |bore| (diameter - bore) / 4.0);
+            let width =
+                width.unwrap_or_else(|| rounded((diameter / 10.0).min(room).min(DEFAULT_WIDTH), 3));
+            (
+                bore.map_or(Shape::disc(diameter, width), |bore| {
+                    Shape::bored_disc(diameter, width, bore)
+                }),
+                positions,
+            )
         }
-        Args::Drum { diameter, .. } => (Shape::drum(diameter, width.unwrap_or(DEFAULT_WIDTH)), positions),
+        Args::Drum { diameter, .. } => {
+            (Shape::drum(diameter, width.unwrap_or(DEFAULT_WIDTH)), positions)
+        }
         Args::Strip { pitch, length, .. } => match (pitch, length, positions) {
             (Some(pitch), None, _) => (strip(pitch), positions),
             // As many whole symbols as fit, though the division may fall just short of the last.
-            (Some(pitch), Some(length), None) => (strip(pitch), Some((length / pitch * (1.0 + 1e-12)) as u64)),
-            (None, Some(length), Some(positions)) => (strip(length / positions as f64), Some(positions)),
-            _ => bail!("a strip takes exactly two of --pitch, --length and --positions (or --symbols)"),
+            (Some(pitch), Some(length), None) => {
+                (strip(pitch), Some((length / pitch * (1.0 + 1e-12)) as u64))
+            }
+            (None, Some(length), Some(positions)) => {
+                (strip(length / positions as f64), Some(positions))
+            }
+            _ => bail!(
+                "a strip takes exactly two of --pitch, --length and --positions (or --symbols)"
+            ),
         },
     })
 }

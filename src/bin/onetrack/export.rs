@@ -118,7 +118,10 @@ enum Paper {
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let by_extension = || Kind::from_str(&files::extension(&args.output), true).ok();
-    let kind = args.format.or_else(by_extension).context("name the output .svg, .pdf, .png, .dxf, .gbr, .stl or .bin, or give --format")?;
+    let kind = args
+        .format
+        .or_else(by_extension)
+        .context("name the output .svg, .pdf, .png, .dxf, .gbr, .stl or .bin, or give --format")?;
     for (is_given, flags, owner) in [
         (args.dpi.is_some() || args.one_bit, "--dpi and --one-bit are for PNG", Kind::Png),
         (args.paper.is_some(), "--paper is for PDF", Kind::Pdf),
@@ -131,7 +134,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         }
     }
     let track = files::read_track(&args.track)?;
-    let dpi = args.dpi.unwrap_or_else(|| (4.0 * 25.4 / track.smallest_mark() / 600.0).ceil() * 600.0);
+    let dpi =
+        args.dpi.unwrap_or_else(|| (4.0 * 25.4 / track.smallest_mark() / 600.0).ceil() * 600.0);
     let format = match (kind, args.paper) {
         (Kind::Bin, _) => return write_blob(args, track),
         (Kind::Svg, _) => Format::Svg,
@@ -149,11 +153,16 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let mut outputs = vec![(args.output.clone(), format)];
     if format == Format::Gerber && !files::is_dash(&args.output) {
         let stem = args.output.file_stem().unwrap_or_default().to_string_lossy();
-        outputs.push((args.output.with_file_name(format!("{stem}-outline.gbr")), Format::GerberOutline));
+        outputs.push((
+            args.output.with_file_name(format!("{stem}-outline.gbr")),
+            Format::GerberOutline,
+        ));
     }
     let artwork = args.part.artwork(&track);
     for (path, format) in outputs {
-        progress::spin("drawing", || files::write(&path, Replace::AllButTracks, |out| Ok(artwork.write(format, out)?)))?;
+        progress::spin("drawing", || {
+            files::write(&path, Replace::AllButTracks, |out| Ok(artwork.write(format, out)?))
+        })?;
         note(format_args!("wrote {}", path.display()));
     }
     Ok(())
@@ -163,17 +172,22 @@ fn write_blob(args: &Args, track: Track<'static>) -> Result<()> {
     if args.part != Part::default() {
         bail!("a blob holds only the track; leave out the flags that draw the part");
     }
-    if fs::canonicalize(&args.output).is_ok_and(|output| fs::canonicalize(&args.track).is_ok_and(|track| track == output)) {
+    if fs::canonicalize(&args.output)
+        .is_ok_and(|output| fs::canonicalize(&args.track).is_ok_and(|track| track == output))
+    {
         bail!("{} is the track itself; choose another name", args.output.display());
     }
     let budget = |sequence: &Sequence| {
-        Checkpoints::table_size(sequence, BLOB_WORDS_APART * sequence.order() as u64).map_or(BLOB_BUDGET, |size| size.min(BLOB_BUDGET))
+        Checkpoints::table_size(sequence, BLOB_WORDS_APART * sequence.order() as u64)
+            .map_or(BLOB_BUDGET, |size| size.min(BLOB_BUDGET))
     };
     let track = args.method.apply(track, budget)?;
     let blob = track.to_blob();
     files::write(&args.output, Replace::AllButTrackFiles, |out| Ok(out.write_all(&blob)?))?;
     let method = match track.pattern().decoder().map(|decoder| decoder.checkpoints()) {
-        Some(Some(checkpoints)) => format!("with a checkpoint every {} symbols", checkpoints.spacing()),
+        Some(Some(checkpoints)) => {
+            format!("with a checkpoint every {} symbols", checkpoints.spacing())
+        }
         Some(None) => "to be decoded by counting".into(),
         None => "with an index of its symbols".into(),
     };
@@ -183,7 +197,10 @@ fn write_blob(args: &Args, track: Track<'static>) -> Result<()> {
 
 impl Part {
     fn artwork<'t>(&self, track: &'t Track) -> Artwork<'t> {
-        let mut artwork = Artwork::new(track).kerf(self.kerf.unwrap_or(0.0)).invert(self.invert).mirror(self.mirror);
+        let mut artwork = Artwork::new(track)
+            .kerf(self.kerf.unwrap_or(0.0))
+            .invert(self.invert)
+            .mirror(self.mirror);
         artwork = artwork.bare(self.bare).clock(self.clock).centre_mark(self.centre_mark);
         if let Some(across) = self.flat {
             artwork = artwork.flat(across);
@@ -209,7 +226,12 @@ fn bolts(text: &str) -> Result<(u32, f64, f64), &'static str> {
 }
 
 fn colour(text: &str) -> Result<[u8; 3], &'static str> {
-    let digits: Option<Vec<u8>> = text.trim().trim_start_matches('#').chars().map(|digit| Some(digit.to_digit(16)? as u8)).collect();
+    let digits: Option<Vec<u8>> = text
+        .trim()
+        .trim_start_matches('#')
+        .chars()
+        .map(|digit| Some(digit.to_digit(16)? as u8))
+        .collect();
     match *digits.unwrap_or_default() {
         [red, green, blue] => Ok([red, green, blue].map(|digit| digit * 17)),
         [a, b, c, d, e, f] => Ok([a << 4 | b, c << 4 | d, e << 4 | f]),

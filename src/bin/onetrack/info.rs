@@ -65,7 +65,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 }
 
 pub(crate) fn headline(track: &Track) -> String {
-    let (shape, order, mark) = (track.shape().name(), track.pattern().order(), mm(track.smallest_mark()));
+    let (shape, order, mark) =
+        (track.shape().name(), track.pattern().order(), mm(track.smallest_mark()));
     format!("a {shape} of {} positions, order {order}, smallest mark {mark}", track.positions())
 }
 
@@ -83,25 +84,49 @@ impl Facts {
 
     fn describe(&mut self, track: &Track) {
         let (pattern, shape, code) = (track.pattern(), track.shape(), track.line_code().name());
-        let (positions, k, n, width, pitch) = (track.positions(), pattern.alphabet(), pattern.order(), shape.width(), track.pitch());
+        let (positions, k, n, width, pitch) =
+            (track.positions(), pattern.alphabet(), pattern.order(), shape.width(), track.pitch());
         let (diameter, bore) = match shape {
             Shape::Disc { diameter, bore, .. } => (Some(diameter), bore),
             Shape::Drum { diameter, .. } => (Some(diameter), None),
             _ => (None, None),
         };
-        let size = diameter.map_or_else(|| format!("{} long", mm(track.length())), |diameter| format!("{} across", mm(diameter)));
+        let size = diameter.map_or_else(
+            || format!("{} long", mm(track.length())),
+            |diameter| format!("{} across", mm(diameter)),
+        );
         let hole = bore.map(|bore| format!(", bore {}", mm(bore))).unwrap_or_default();
         let fields = json!({"shape": shape.name(), "diameter": diameter, "length": track.length(), "width": width, "bore": bore});
-        self.add("shape", format!("{}, {size}, band {} wide{hole}", shape.name(), mm(width)), fields);
+        self.add(
+            "shape",
+            format!("{}, {size}, band {} wide{hole}", shape.name(), mm(width)),
+            fields,
+        );
         self.add("positions", positions.to_string(), json!({"positions": positions}));
 
         let prefer = pattern.decoder().map(|decoder| decoder.sequence().prefer());
-        let source = prefer.map_or("listed symbols", |prefer| if prefer == Prefer::Min { "prefer-min" } else { "prefer-max" });
-        self.add("order", format!("{n} ({source}, alphabet of {k}, {code} code)"), json!({"order": n, "alphabet": k, "prefer": prefer, "code": code}));
+        let source = prefer.map_or("listed symbols", |prefer| {
+            if prefer == Prefer::Min { "prefer-min" } else { "prefer-max" }
+        });
+        self.add(
+            "order",
+            format!("{n} ({source}, alphabet of {k}, {code} code)"),
+            json!({"order": n, "alphabet": k, "prefer": prefer, "code": code}),
+        );
         self.add("pitch", format!("{} for each symbol", mm(pitch)), json!({"pitch": pitch}));
-        let step = track.degrees(1.0).map_or_else(|| mm(pitch), |degrees| format!("{}°", rounded(degrees, 4)));
-        self.add("resolution", format!("{step} from a window; far finer from a scan or a picture"), json!({"degrees_per_symbol": track.degrees(1.0)}));
-        self.add("smallest mark", mm(track.smallest_mark()), json!({"smallest_mark": track.smallest_mark()}));
+        let step = track
+            .degrees(1.0)
+            .map_or_else(|| mm(pitch), |degrees| format!("{}°", rounded(degrees, 4)));
+        self.add(
+            "resolution",
+            format!("{step} from a window; far finer from a scan or a picture"),
+            json!({"degrees_per_symbol": track.degrees(1.0)}),
+        );
+        self.add(
+            "smallest mark",
+            mm(track.smallest_mark()),
+            json!({"smallest_mark": track.smallest_mark()}),
+        );
         let (span, twice, fourfold) = (mm(n as f64 * pitch), 2 * n, 4 * n);
         self.add("sensor sees", format!("at least {n} symbols ({span}); {twice} to detect an error, {fourfold} to correct one safely"), json!({}));
         let fingerprint = format!("{:08x}", track.fingerprint());
@@ -110,44 +135,104 @@ impl Facts {
 
     fn guarantee(&mut self, track: &Track, length: usize) -> Result<()> {
         let (pattern, n) = (track.pattern(), track.pattern().order());
-        let found = progress::spin("comparing windows", || Guarantee::of(pattern, track.line_code(), length));
-        let found = found.with_context(|| format!("--window must be at least the order, {n}, and no longer than a strip"))?;
-        let bound = if found.exact { "exact" } else { "a lower bound: there are too many places to compare" };
-        let text = format!("{length} symbols; any two places differ in {} or more ({bound})", found.distance);
-        self.add("window", text, json!({"window": length, "distance": found.distance, "exact": found.exact}));
+        let found = progress::spin("comparing windows", || {
+            Guarantee::of(pattern, track.line_code(), length)
+        });
+        let found = found.with_context(|| {
+            format!("--window must be at least the order, {n}, and no longer than a strip")
+        })?;
+        let bound = if found.exact {
+            "exact"
+        } else {
+            "a lower bound: there are too many places to compare"
+        };
+        let text = format!(
+            "{length} symbols; any two places differ in {} or more ({bound})",
+            found.distance
+        );
+        self.add(
+            "window",
+            text,
+            json!({"window": length, "distance": found.distance, "exact": found.exact}),
+        );
         let errors = |count: u32| counted(count.into(), "error");
-        self.add("detects", format!("{}, if none is corrected", errors(found.detects())), json!({"detects": found.detects()}));
+        self.add(
+            "detects",
+            format!("{}, if none is corrected", errors(found.detects())),
+            json!({"detects": found.detects()}),
+        );
         let by_default = (length / n).saturating_sub(2) / 2;
-        let text = format!("{} with --max-errors {}; {by_default} by default, which keeps one in reserve", errors(found.corrects()), found.corrects());
-        self.add("corrects", text, json!({"corrects": found.corrects(), "corrects_by_default": by_default}));
+        let text = format!(
+            "{} with --max-errors {}; {by_default} by default, which keeps one in reserve",
+            errors(found.corrects()),
+            found.corrects()
+        );
+        self.add(
+            "corrects",
+            text,
+            json!({"corrects": found.corrects(), "corrects_by_default": by_default}),
+        );
         let direction = match found.tells_direction {
             Some(true) => "can be told: no window fits backwards".into(),
-            Some(false) => format!("cannot always be told: some windows also fit backwards; that takes about {}", 4 * n),
-            None => format!("unknown: there are too many places to try; telling it takes about {}", 4 * n),
+            Some(false) => format!(
+                "cannot always be told: some windows also fit backwards; that takes about {}",
+                4 * n
+            ),
+            None => format!(
+                "unknown: there are too many places to try; telling it takes about {}",
+                4 * n
+            ),
         };
         self.add("direction", direction, json!({"tells_direction": found.tells_direction}));
         Ok(())
     }
 
-    fn line_sensor(&mut self, track: &Track, pixels: f64, pixel_pitch: f64, magnification: f64) -> Result<()> {
+    fn line_sensor(
+        &mut self,
+        track: &Track,
+        pixels: f64,
+        pixel_pitch: f64,
+        magnification: f64,
+    ) -> Result<()> {
         _ = Scanner::new(track).context("a line sensor reads only binary tracks")?;
-        let (n, per_symbol) = (track.pattern().order(), track.line_code().cells_per_symbol() as f64);
+        let (n, per_symbol) =
+            (track.pattern().order(), track.line_code().cells_per_symbol() as f64);
         let scale = track.pitch() * magnification / pixel_pitch;
         let needed = (n + Scanner::SPARE_SYMBOLS) as f64;
-        let (finest, coarsest) = (f64::from(Scanner::MIN_PIXELS_PER_CELL) * per_symbol, pixels / needed);
+        let (finest, coarsest) =
+            (f64::from(Scanner::MIN_PIXELS_PER_CELL) * per_symbol, pixels / needed);
         let suits = (finest..=coarsest).contains(&scale);
 
-        let fault = if scale < finest { "the cells are too fine" } else { "it sees too few symbols" };
-        let verdict = if suits { "suits the track".into() } else { format!("does not suit the track: {fault}") };
-        let text = format!("{verdict}; {} pixels for each cell, {} symbols in view", rounded(scale / per_symbol, 3), (pixels / scale).floor());
-        self.add("line sensor", text, json!({"suits": suits, "scale": scale, "symbols_in_view": pixels / scale}));
-
-        let range = |unit: f64| format!("{} to {}", rounded(finest * unit, 3), rounded(coarsest * unit, 3));
-        let advice = if finest <= coarsest {
-            let (pitches, lenses) = (range(pixel_pitch / magnification), range(pixel_pitch / track.pitch()));
-            format!("a pitch of {pitches} mm, or a magnification of {lenses}; {} symbols in view are safest", 2 * n + 2)
+        let fault =
+            if scale < finest { "the cells are too fine" } else { "it sees too few symbols" };
+        let verdict = if suits {
+            "suits the track".into()
         } else {
-            let plain = if track.line_code() == LineCode::Manchester { ", the plain code" } else { "" };
+            format!("does not suit the track: {fault}")
+        };
+        let text = format!(
+            "{verdict}; {} pixels for each cell, {} symbols in view",
+            rounded(scale / per_symbol, 3),
+            (pixels / scale).floor()
+        );
+        self.add(
+            "line sensor",
+            text,
+            json!({"suits": suits, "scale": scale, "symbols_in_view": pixels / scale}),
+        );
+
+        let range =
+            |unit: f64| format!("{} to {}", rounded(finest * unit, 3), rounded(coarsest * unit, 3));
+        let advice = if finest <= coarsest {
+            let (pitches, lenses) =
+                (range(pixel_pitch / magnification), range(pixel_pitch / track.pitch()));
+            format!(
+                "a pitch of {pitches} mm, or a magnification of {lenses}; {} symbols in view are safest",
+                2 * n + 2
+            )
+        } else {
+            let plain =
+                if track.line_code() == LineCode::Manchester { ", the plain code" } else { "" };
             format!("at least {} pixels{plain}, or fewer positions", (finest * needed).ceil())
         };
         self.add("would suit", advice, json!({}));

@@ -39,26 +39,49 @@ impl Args {
         self.method.is_some() || self.memory.is_some() || self.spacing.is_some()
     }
 
-    pub(crate) fn decoder(self, sequence: Sequence, default_budget: usize) -> Result<Decoder<'static>> {
+    pub(crate) fn decoder(
+        self,
+        sequence: Sequence,
+        default_budget: usize,
+    ) -> Result<Decoder<'static>> {
         let budget = self.memory.unwrap_or(default_budget);
         let spacing = match (self.method.unwrap_or(Method::Auto), self.spacing) {
-            (Method::Counting, Some(_)) => bail!("counting has no checkpoints to space; leave --spacing out"),
+            (Method::Counting, Some(_)) => {
+                bail!("counting has no checkpoints to space; leave --spacing out")
+            }
             (Method::Counting, None) => return Ok(Decoder::counting(sequence)),
-            (Method::Auto, None) => return Ok(progress::spin("building checkpoints", || Decoder::with_budget(sequence, budget))),
+            (Method::Auto, None) => {
+                return Ok(progress::spin("building checkpoints", || {
+                    Decoder::with_budget(sequence, budget)
+                }));
+            }
             (_, spacing) => spacing.unwrap_or_else(|| Checkpoints::spacing_for(&sequence, budget)),
         };
         Checkpoints::table_size(&sequence, spacing)?;
-        if (sequence.last_index() / spacing).saturating_mul(spacing.min(sequence.order().pow(3) as u64)) > MAX_BUILD_WORK {
-            bail!("so many checkpoints would take minutes to build; use less --memory, or --method counting");
+        if (sequence.last_index() / spacing)
+            .saturating_mul(spacing.min(sequence.order().pow(3) as u64))
+            > MAX_BUILD_WORK
+        {
+            bail!(
+                "so many checkpoints would take minutes to build; use less --memory, or --method counting"
+            );
         }
         Ok(progress::spin("building checkpoints", || Checkpoints::build(sequence, spacing))?.into())
     }
 
     /// `track` with the decoder that these flags choose.
-    pub(crate) fn apply(self, track: Track<'static>, default_budget: impl Fn(&Sequence) -> usize) -> Result<Track<'static>> {
+    pub(crate) fn apply(
+        self,
+        track: Track<'static>,
+        default_budget: impl Fn(&Sequence) -> usize,
+    ) -> Result<Track<'static>> {
         match track.pattern().decoder().map(Decoder::sequence) {
-            Some(sequence) => Ok(track.with_decoder(self.decoder(*sequence, default_budget(sequence))?)?),
-            None if self.is_given() => bail!("a track of listed symbols has its own index; leave out --method, --memory and --spacing"),
+            Some(sequence) => {
+                Ok(track.with_decoder(self.decoder(*sequence, default_budget(sequence))?)?)
+            }
+            None if self.is_given() => bail!(
+                "a track of listed symbols has its own index; leave out --method, --memory and --spacing"
+            ),
             None => Ok(track),
         }
     }

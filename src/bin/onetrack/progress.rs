@@ -19,16 +19,30 @@ pub(crate) fn spin<T>(doing: &'static str, work: impl FnOnce() -> T) -> T {
 }
 
 /// Shows how much of `total` is done, unless the work's own output fills the terminal.
-pub(crate) fn measure<T>(doing: &'static str, total: Option<u64>, work: impl FnOnce(&ProgressBar) -> T) -> T {
+pub(crate) fn measure<T>(
+    doing: &'static str,
+    total: Option<u64>,
+    work: impl FnOnce(&ProgressBar) -> T,
+) -> T {
     show(doing, total, total.is_some() && !io::stdout().is_terminal(), work)
 }
 
-fn show<T>(doing: &'static str, total: Option<u64>, wanted: bool, work: impl FnOnce(&ProgressBar) -> T) -> T {
-    let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden()).with_message(doing);
+fn show<T>(
+    doing: &'static str,
+    total: Option<u64>,
+    wanted: bool,
+    work: impl FnOnce(&ProgressBar) -> T,
+) -> T {
+    let bar =
+        ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden()).with_message(doing);
     if !(wanted && io::stderr().is_terminal()) {
         return work(&bar);
     }
-    let template = if total.is_some() { "{msg} {wide_bar} {percent}%, {eta} left" } else { "{spinner} {msg}, {elapsed}" };
+    let template = if total.is_some() {
+        "{msg} {wide_bar} {percent}%, {eta} left"
+    } else {
+        "{spinner} {msg}, {elapsed}"
+    };
     bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
     thread::scope(|scope| {
         let (working, finished) = mpsc::channel::<()>();

@@ -19,7 +19,9 @@ const MAX_UNASKED: u128 = 1 << 32;
 
 /// Print a De Bruijn sequence, or the symbols of a track
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  onetrack sequence -k 3 -n 2\n  onetrack sequence wheel.toml --start 90 --count 9")]
+#[command(
+    after_help = "Examples:\n  onetrack sequence -k 3 -n 2\n  onetrack sequence wheel.toml --start 90 --count 9"
+)]
 pub(crate) struct Args {
     /// A track file or firmware blob
     #[arg(required_unless_present = "n", conflicts_with = "n")]
@@ -39,7 +41,9 @@ pub(crate) struct Args {
 
 /// Apply the shift rule: print the window that follows a window, of any order
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  onetrack next 0110\n  onetrack next -k 26 --prefer min --back 1,0,0,0")]
+#[command(
+    after_help = "Examples:\n  onetrack next 0110\n  onetrack next -k 26 --prefer min --back 1,0,0,0"
+)]
 pub(crate) struct NextArgs {
     /// Digits, or numbers with commas between for an alphabet above 10
     window: String,
@@ -55,7 +59,9 @@ pub(crate) struct NextArgs {
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let pattern = match (&args.track, args.n) {
-        (Some(path), _) => args.family.forbid().and_then(|()| files::read_track(path))?.pattern().clone(),
+        (Some(path), _) => {
+            args.family.forbid().and_then(|()| files::read_track(path))?.pattern().clone()
+        }
         (None, n) => Pattern::from(Decoder::counting(args.family.sequence(n.unwrap_or_default())?)),
     };
     let Some(after) = pattern.last_index().checked_sub(args.start) else {
@@ -70,7 +76,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         bail!("that is {left} symbols; say how many you want with --count");
     }
 
-    let (mut symbols, mut out, mut text) = (pattern.symbols_from(args.start).map(Some), io::stdout().lock(), vec![]);
+    let (mut symbols, mut out, mut text) =
+        (pattern.symbols_from(args.start).map(Some), io::stdout().lock(), vec![]);
     progress::measure("printing", u64::try_from(left).ok(), |bar| {
         while left > 0 {
             let count = left.min(CHUNK as u128) as usize;
@@ -106,5 +113,6 @@ pub(crate) fn run_next(args: &NextArgs) -> Result<()> {
 }
 
 fn stdout_is_pipe() -> bool {
-    !io::stdout().is_terminal() && !std::fs::metadata("/dev/stdout").is_ok_and(|stdout| stdout.is_file())
+    !io::stdout().is_terminal()
+        && !std::fs::metadata("/dev/stdout").is_ok_and(|stdout| stdout.is_file())
 }

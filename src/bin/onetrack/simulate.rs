@@ -128,14 +128,29 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let kind = args.kind.unwrap_or(if is_picture { Kind::Pictures } else { Kind::Windows });
     let frames = args.frames.unwrap_or(if still.is_some() { 1 } else { 100 });
     match kind {
-        _ if is_picture && kind != Kind::Pictures => bail!("that file name is a picture's; leave out --as, or choose another"),
-        Kind::Pictures if still.is_some() && frames != 1 => bail!("a picture holds one frame; write a .y4m video for more"),
+        _ if is_picture && kind != Kind::Pictures => {
+            bail!("that file name is a picture's; leave out --as, or choose another")
+        }
+        Kind::Pictures if still.is_some() && frames != 1 => {
+            bail!("a picture holds one frame; write a .y4m video for more")
+        }
         Kind::Pictures if args.binary => bail!("--binary is for windows, steps and scans"),
-        Kind::Cells if track.line_code() != LineCode::Manchester => bail!("only a Manchester track has raw cells; use --as windows"),
-        Kind::Steps if args.speed.abs() + args.swing > 1e4 => bail!("a head reports every symbol that it passes; use a --speed under 10000"),
+        Kind::Cells if track.line_code() != LineCode::Manchester => {
+            bail!("only a Manchester track has raw cells; use --as windows")
+        }
+        Kind::Steps if args.speed.abs() + args.swing > 1e4 => {
+            bail!("a head reports every symbol that it passes; use a --speed under 10000")
+        }
         _ => {}
     }
-    let mut run = Run { args, track: &track, kind, simulator: Simulator::new(&track, args.seed), encoder: WireEncoder::new(), micros: 0 };
+    let mut run = Run {
+        args,
+        track: &track,
+        kind,
+        simulator: Simulator::new(&track, args.seed),
+        encoder: WireEncoder::new(),
+        micros: 0,
+    };
     let (path, mut truth) = (run.path()?, String::new());
 
     progress::measure("simulating", Some(frames), |bar| {
@@ -157,7 +172,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             Ok(())
         })
     })?;
-    args.truth.iter().try_for_each(|path| files::write(path, Replace::AllButTracks, |out| Ok(out.write_all(truth.as_bytes())?)))
+    args.truth.iter().try_for_each(|path| {
+        files::write(path, Replace::AllButTracks, |out| Ok(out.write_all(truth.as_bytes())?))
+    })
 }
 
 impl Run<'_> {
@@ -167,15 +184,19 @@ impl Run<'_> {
 
     fn line_sensor(&self) -> LineSensor {
         let (args, mut sensor) = (self.args, LineSensor::default());
-        sensor.scale = args.scale.unwrap_or(2.75 * self.track.line_code().cells_per_symbol() as f64);
-        (sensor.pixels, sensor.blur, sensor.noise, sensor.dirt) = (args.pixels, args.blur, args.noise.unwrap_or(sensor.noise), args.dirt);
+        sensor.scale =
+            args.scale.unwrap_or(2.75 * self.track.line_code().cells_per_symbol() as f64);
+        (sensor.pixels, sensor.blur, sensor.noise, sensor.dirt) =
+            (args.pixels, args.blur, args.noise.unwrap_or(sensor.noise), args.dirt);
         sensor
     }
 
     fn camera(&self) -> Camera {
         let (args, mut camera) = (self.args, Camera::default());
-        (camera.width, camera.height, camera.scale, camera.tilt, camera.setup) = (args.size.0, args.size.1, args.scale, args.tilt, args.seed);
-        (camera.blur, camera.noise, camera.clutter) = (args.blur, args.noise.unwrap_or(camera.noise), args.clutter);
+        (camera.width, camera.height, camera.scale, camera.tilt, camera.setup) =
+            (args.size.0, args.size.1, args.scale, args.tilt, args.seed);
+        (camera.blur, camera.noise, camera.clutter) =
+            (args.blur, args.noise.unwrap_or(camera.noise), args.clutter);
         camera.blots = (args.dirt * 30.0).ceil() as usize;
         camera
     }
@@ -187,10 +208,13 @@ impl Run<'_> {
         let (low, high) = match self.kind {
             _ if is_closed => (0.0, length),
             Kind::Windows | Kind::Cells => (0.0, length - self.window() as f64 + 0.25),
-            Kind::Scans => (half_scan.min(length / 2.0 - 0.5), (length - half_scan).max(length / 2.0)),
+            Kind::Scans => {
+                (half_scan.min(length / 2.0 - 0.5), (length - half_scan).max(length / 2.0))
+            }
             Kind::Steps | Kind::Pictures => (0.0, length - 0.25),
         };
-        let (start, speed, swing) = (self.args.start.unwrap_or(low), self.args.speed, self.args.swing);
+        let (start, speed, swing) =
+            (self.args.start.unwrap_or(low), self.args.speed, self.args.swing);
         if high <= low {
             bail!("the window is longer than the strip; use a smaller --window");
         }
@@ -199,33 +223,67 @@ impl Run<'_> {
         }
         Ok(move |frame: u64| {
             let per_radian = 200.0 / std::f64::consts::TAU;
-            let position = start + speed * frame as f64 + swing * per_radian * (1.0 - (frame as f64 / per_radian).cos());
-            if is_closed { position } else { high - ((position - low).rem_euclid(2.0 * (high - low)) - (high - low)).abs() }
+            let position = start
+                + speed * frame as f64
+                + swing * per_radian * (1.0 - (frame as f64 / per_radian).cos());
+            if is_closed {
+                position
+            } else {
+                high - ((position - low).rem_euclid(2.0 * (high - low)) - (high - low)).abs()
+            }
         })
     }
 
     fn wrapped(&self, position: f64) -> f64 {
-        position.rem_euclid(self.track.positions() as f64).min((self.track.positions() as f64).next_down())
+        position
+            .rem_euclid(self.track.positions() as f64)
+            .min((self.track.positions() as f64).next_down())
     }
 
     /// Writes what is seen at `position`. Returns the position that decoding it should give.
-    fn frame(&mut self, position: f64, still: Option<ImageFormat>, out: &mut dyn Write) -> Result<f64> {
+    fn frame(
+        &mut self,
+        position: f64,
+        still: Option<ImageFormat>,
+        out: &mut dyn Write,
+    ) -> Result<f64> {
         let (args, code) = (self.args, self.track.line_code());
         let symbols = self.track.pattern().symbols_from(position as u64);
         let (seen, truth): (Vec<u8>, f64) = match self.kind {
             Kind::Scans => {
                 let samples = self.simulator.scan(&self.line_sensor(), position);
-                let text = || samples.iter().map(u16::to_string).collect::<Vec<_>>().join(",").into_bytes();
-                return self.send(Payload::Scan16(&samples), samples.len(), text, out).map(|()| position);
+                let text = || {
+                    samples.iter().map(u16::to_string).collect::<Vec<_>>().join(",").into_bytes()
+                };
+                return self
+                    .send(Payload::Scan16(&samples), samples.len(), text, out)
+                    .map(|()| position);
             }
-            Kind::Pictures => return write_picture(self.simulator.photograph(&self.camera(), position), still, out).map(|()| position),
+            Kind::Pictures => {
+                return write_picture(
+                    self.simulator.photograph(&self.camera(), position),
+                    still,
+                    out,
+                )
+                .map(|()| position);
+            }
             Kind::Cells => {
                 let skipped = (2.0 * position.fract()) as usize;
-                (symbols.flat_map(|symbol| code.cells(symbol)).skip(skipped).take(2 * self.window()).collect(), (2.0 * position).floor() / 2.0)
+                (
+                    symbols
+                        .flat_map(|symbol| code.cells(symbol))
+                        .skip(skipped)
+                        .take(2 * self.window())
+                        .collect(),
+                    (2.0 * position).floor() / 2.0,
+                )
             }
             _ => (symbols.take(self.window()).collect(), position.floor()),
         };
-        let (window, k) = (self.simulator.misread(seen, args.error_rate, args.erasure_rate), self.track.pattern().alphabet());
+        let (window, k) = (
+            self.simulator.misread(seen, args.error_rate, args.erasure_rate),
+            self.track.pattern().alphabet(),
+        );
         let text = || {
             let mut text = vec![];
             values::write_symbols(window.iter().copied(), k, &mut text);
@@ -236,25 +294,45 @@ impl Run<'_> {
 
     /// Writes a step for each symbol whose middle is passed. Returns their indexes.
     fn steps(&mut self, from: f64, to: f64, out: &mut dyn Write) -> Result<Vec<f64>> {
-        let (direction, sign) = if to >= from { (Direction::Forward, '+') } else { (Direction::Backward, '-') };
-        let mut passed: Vec<f64> = (from.min(to).round() as i64..from.max(to).round() as i64).map(|index| self.wrapped(index as f64)).collect();
+        let (direction, sign) =
+            if to >= from { (Direction::Forward, '+') } else { (Direction::Backward, '-') };
+        let mut passed: Vec<f64> = (from.min(to).round() as i64..from.max(to).round() as i64)
+            .map(|index| self.wrapped(index as f64))
+            .collect();
         if direction == Direction::Backward {
             passed.reverse();
         }
         let mut read = vec![];
         for index in passed {
             let symbol = self.track.pattern().symbols_from(index as u64).take(1);
-            if let [Some(symbol)] = self.simulator.misread(symbol, self.args.error_rate, self.args.erasure_rate)[..] {
-                self.send(Payload::Step(symbol, direction), 1, || format!("{symbol} {sign}").into_bytes(), out)?;
+            if let [Some(symbol)] =
+                self.simulator.misread(symbol, self.args.error_rate, self.args.erasure_rate)[..]
+            {
+                self.send(
+                    Payload::Step(symbol, direction),
+                    1,
+                    || format!("{symbol} {sign}").into_bytes(),
+                    out,
+                )?;
                 read.push(index);
             }
         }
         Ok(read)
     }
 
-    fn send(&mut self, payload: Payload, values: usize, text: impl FnOnce() -> Vec<u8>, out: &mut dyn Write) -> Result<()> {
+    fn send(
+        &mut self,
+        payload: Payload,
+        values: usize,
+        text: impl FnOnce() -> Vec<u8>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
         if self.args.binary {
-            return Ok(out.write_all(self.encoder.to_slice(payload, Some(self.micros), &mut vec![0; WireEncoder::buffer_size(values)])?)?);
+            return Ok(out.write_all(self.encoder.to_slice(
+                payload,
+                Some(self.micros),
+                &mut vec![0; WireEncoder::buffer_size(values)],
+            )?)?);
         }
         out.write_all(&text())?;
         Ok(writeln!(out)?)
@@ -271,12 +349,16 @@ fn write_picture(photo: Photograph, still: Option<ImageFormat>, out: &mut dyn Wr
         write!(file, "P5\n{} {}\n255\n", photo.width, photo.height)?;
         file.write_all(&photo.pixels)?;
     } else {
-        GrayImage::from_raw(photo.width as u32, photo.height as u32, photo.pixels).context("the picture has the wrong size")?.write_to(&mut file, format)?;
+        GrayImage::from_raw(photo.width as u32, photo.height as u32, photo.pixels)
+            .context("the picture has the wrong size")?
+            .write_to(&mut file, format)?;
     }
     Ok(out.write_all(file.get_ref())?)
 }
 
 fn size(text: &str) -> Result<(usize, usize), String> {
     let side = |text: &str| text.parse().ok().filter(|side| (16..=MAX_PICTURE_SIDE).contains(side));
-    text.split_once('x').and_then(|(width, height)| side(width).zip(side(height))).ok_or_else(|| format!("expected a size such as 1280x960, from 16 to {MAX_PICTURE_SIDE} a side"))
+    text.split_once('x').and_then(|(width, height)| side(width).zip(side(height))).ok_or_else(
+        || format!("expected a size such as 1280x960, from 16 to {MAX_PICTURE_SIDE} a side"),
+    )
 }

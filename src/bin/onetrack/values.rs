@@ -3,10 +3,28 @@
 use anyhow::{Result, bail};
 use clap::ValueEnum;
 
-const LENGTH_UNITS: [(&str, f64); 10] =
-    [("", 1.0), ("mm", 1.0), ("cm", 10.0), ("m", 1000.0), ("um", 1e-3), ("µm", 1e-3), ("μm", 1e-3), ("in", 25.4), ("\"", 25.4), ("mil", 0.0254)];
-const SIZE_UNITS: [(&str, f64); 8] =
-    [("", 1.0), ("b", 1.0), ("k", 1024.0), ("kb", 1e3), ("kib", 1024.0), ("m", 1048576.0), ("mb", 1e6), ("mib", 1048576.0)];
+const LENGTH_UNITS: [(&str, f64); 10] = [
+    ("", 1.0),
+    ("mm", 1.0),
+    ("cm", 10.0),
+    ("m", 1000.0),
+    ("um", 1e-3),
+    ("µm", 1e-3),
+    ("μm", 1e-3),
+    ("in", 25.4),
+    ("\"", 25.4),
+    ("mil", 0.0254),
+];
+const SIZE_UNITS: [(&str, f64); 8] = [
+    ("", 1.0),
+    ("b", 1.0),
+    ("k", 1024.0),
+    ("kb", 1e3),
+    ("kib", 1024.0),
+    ("m", 1048576.0),
+    ("mb", 1e6),
+    ("mib", 1048576.0),
+];
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Prefer {
@@ -69,7 +87,8 @@ impl From<Code> for onetrack::LineCode {
 
 /// A finite number, and the unit after it in lower case.
 pub(crate) fn with_unit(text: &str) -> Option<(f64, String)> {
-    let number = text.trim().trim_end_matches(|letter: char| !letter.is_ascii_digit() && letter != '.');
+    let number =
+        text.trim().trim_end_matches(|letter: char| !letter.is_ascii_digit() && letter != '.');
     let value = number.parse().ok().filter(|value: &f64| value.is_finite())?;
     Some((value, text.trim()[number.len()..].trim().to_lowercase()))
 }
@@ -90,12 +109,20 @@ pub(crate) fn length(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(crate) fn bytes(text: &str) -> Result<usize, &'static str> {
-    scaled(text, &SIZE_UNITS).filter(|&bytes| bytes >= 0.0).map(|bytes| bytes as usize).ok_or("expected a size such as 4096, 32KiB or 1MiB")
+    scaled(text, &SIZE_UNITS)
+        .filter(|&bytes| bytes >= 0.0)
+        .map(|bytes| bytes as usize)
+        .ok_or("expected a size such as 4096, 32KiB or 1MiB")
 }
 
 /// A parser of numbers from `least` to `most`.
 pub(crate) fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| text.parse().ok().filter(|value| (least..=most).contains(value)).ok_or_else(|| format!("expected a number from {least} to {most}"))
+    move |text| {
+        text.parse()
+            .ok()
+            .filter(|value| (least..=most).contains(value))
+            .ok_or_else(|| format!("expected a number from {least} to {most}"))
+    }
 }
 
 /// A parser of whole numbers from `least` to `most`.
@@ -107,14 +134,30 @@ pub(crate) fn count(least: usize, most: usize) -> clap::builder::RangedU64ValueP
 /// alphabet that is not given, numbers are taken whole unless they look like runs of digits.
 pub(crate) fn symbols(text: &str, k: Option<u16>) -> Result<Vec<u8>> {
     let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default());
-    let words: Vec<&str> = lines.flat_map(|line| line.split(|letter: char| letter.is_whitespace() || ",;[]_".contains(letter))).filter(|word| !word.is_empty()).collect();
-    let are_digits = k.map_or_else(|| words.len() == 1 || words.iter().any(|word| word.len() > 3 || (word.len() > 1 && word.starts_with('0'))), |k| k <= 10);
+    let words: Vec<&str> = lines
+        .flat_map(|line| {
+            line.split(|letter: char| letter.is_whitespace() || ",;[]_".contains(letter))
+        })
+        .filter(|word| !word.is_empty())
+        .collect();
+    let are_digits = k.map_or_else(
+        || {
+            words.len() == 1
+                || words
+                    .iter()
+                    .any(|word| word.len() > 3 || (word.len() > 1 && word.starts_with('0')))
+        },
+        |k| k <= 10,
+    );
     let mut symbols = vec![];
     for word in words {
         for number in word.as_bytes().chunks(if are_digits { 1 } else { word.len() }) {
             match str::from_utf8(number).ok().and_then(|number| number.parse().ok()) {
                 Some(symbol) => symbols.push(symbol),
-                None => bail!("{:?} is not made of symbols; write digits, or numbers up to 255 with commas between", word.chars().take(20).collect::<String>()),
+                None => bail!(
+                    "{:?} is not made of symbols; write digits, or numbers up to 255 with commas between",
+                    word.chars().take(20).collect::<String>()
+                ),
             }
         }
     }
@@ -122,9 +165,14 @@ pub(crate) fn symbols(text: &str, k: Option<u16>) -> Result<Vec<u8>> {
 }
 
 /// Appends symbols as bare digits for up to ten, and with commas above that.
-pub(crate) fn write_symbols(symbols: impl IntoIterator<Item = Option<u8>>, k: u16, text: &mut Vec<u8>) {
+pub(crate) fn write_symbols(
+    symbols: impl IntoIterator<Item = Option<u8>>,
+    k: u16,
+    text: &mut Vec<u8>,
+) {
     if k <= 10 {
-        return text.extend(symbols.into_iter().map(|symbol| symbol.map_or(b'?', |symbol| b'0' + symbol)));
+        return text
+            .extend(symbols.into_iter().map(|symbol| symbol.map_or(b'?', |symbol| b'0' + symbol)));
     }
     for (i, symbol) in symbols.into_iter().enumerate() {
         text.extend((i > 0).then_some(b','));

@@ -17,8 +17,14 @@ const MIN_CONFIDENCE: f32 = 0.2;
 pub(crate) fn read(levels: &[f32], longest_run: usize, min_contrast: f32, soft: &mut [f32]) {
     for (i, (soft, level)) in soft.iter_mut().zip(levels.iter()).enumerate() {
         let near = levels.iter().take(i + longest_run + 1).skip(i.saturating_sub(longest_run));
-        let (dark, light) = near.fold((*level, *level), |(dark, light), &level| (if level < dark { level } else { dark }, if level > light { level } else { light }));
-        *soft = if light - dark > min_contrast { (dark + light - 2.0 * level) / (light - dark) } else { 0.0 };
+        let (dark, light) = near.fold((*level, *level), |(dark, light), &level| {
+            (if level < dark { level } else { dark }, if level > light { level } else { light })
+        });
+        *soft = if light - dark > min_contrast {
+            (dark + light - 2.0 * level) / (light - dark)
+        } else {
+            0.0
+        };
     }
 }
 
@@ -34,18 +40,28 @@ pub(crate) struct Place<'p> {
 
 impl<'p> Place<'p> {
     /// The place that best fits the cells `soft`, of which the first is cell `first`.
-    pub(super) fn find(pattern: &'p Pattern<'p>, code: LineCode, soft: &[f32], first: i32) -> Result<Self, Refusal> {
+    pub(super) fn find(
+        pattern: &'p Pattern<'p>,
+        code: LineCode,
+        soft: &[f32],
+        first: i32,
+    ) -> Result<Self, Refusal> {
         let per_symbol = code.cells_per_symbol();
-        let symbols = |phase: usize| soft.get(phase..).unwrap_or_default().chunks_exact(per_symbol).map(symbol);
+        let symbols = |phase: usize| {
+            soft.get(phase..).unwrap_or_default().chunks_exact(per_symbol).map(symbol)
+        };
         // Out of phase, Manchester has equal cells in a pair wherever the symbol changes.
-        let phase = (0..per_symbol).max_by_key(|&phase| symbols(phase).flatten().count()).unwrap_or(0);
+        let phase =
+            (0..per_symbol).max_by_key(|&phase| symbols(phase).flatten().count()).unwrap_or(0);
 
         // Of a long view, take the stretch with the fewest erasures.
         let total = soft.len().saturating_sub(phase) / per_symbol;
-        let seen_from = |start: usize| symbols(phase).skip(start).take(MAX_SYMBOLS).flatten().count();
+        let seen_from =
+            |start: usize| symbols(phase).skip(start).take(MAX_SYMBOLS).flatten().count();
         let middle = total.saturating_sub(MAX_SYMBOLS) / 2;
         let starts = (0..2 * middle).step_by(MAX_SYMBOLS).chain([middle]);
-        let start = if middle == 0 { 0 } else { starts.max_by_key(|&start| seen_from(start)).unwrap_or(0) };
+        let start =
+            if middle == 0 { 0 } else { starts.max_by_key(|&start| seen_from(start)).unwrap_or(0) };
 
         let mut buffer = [None; MAX_SYMBOLS];
         buffer.iter_mut().zip(symbols(phase).skip(start)).for_each(|(slot, symbol)| *slot = symbol);
@@ -54,11 +70,21 @@ impl<'p> Place<'p> {
             return Err(Refusal::TooFewSymbols);
         }
 
-        let place = |skipped: usize, index| Self { pattern, code, index, cell: first + (phase + (start + skipped) * per_symbol) as i32 };
+        let place = |skipped: usize, index| Self {
+            pattern,
+            code,
+            index,
+            cell: first + (phase + (start + skipped) * per_symbol) as i32,
+        };
         let blocks = search::clean_blocks(window, pattern.order());
-        let best = |window, errors| search::search(pattern, window, errors, WORK_LIMIT).map(|matches| matches.best());
+        let best = |window, errors| {
+            search::search(pattern, window, errors, WORK_LIMIT).map(|matches| matches.best())
+        };
         // Trying more errors than there are blocks is slower, and pointless in a short view.
-        for errors in [blocks.saturating_sub(1), window.len() as u32 / 8].into_iter().take(if blocks > 2 { 2 } else { 1 }) {
+        for errors in [blocks.saturating_sub(1), window.len() as u32 / 8]
+            .into_iter()
+            .take(if blocks > 2 { 2 } else { 1 })
+        {
             if let Some(found) = best(window, errors).map_err(|_| Refusal::TooNoisy)? {
                 return Ok(place(skipped, found.index));
             }
@@ -77,7 +103,8 @@ impl<'p> Place<'p> {
 
     /// The symbol that covers `cell`, counted from `self.index`, and the cell's place within it.
     pub(super) fn symbol_at(&self, cell: i32) -> (i32, i32) {
-        let (cells, shift) = (cell.saturating_sub(self.cell), i32::from(self.code == LineCode::Manchester));
+        let (cells, shift) =
+            (cell.saturating_sub(self.cell), i32::from(self.code == LineCode::Manchester));
         (cells >> shift, cells & shift)
     }
 

@@ -31,13 +31,18 @@ pub(super) struct Runs {
 
 impl Runs {
     /// The likeliest few widths of a cell in pixels, best first, within `range` if there is one.
-    pub(super) fn cell_widths(self, edges: &[f32], range: Option<(f32, f32)>) -> impl Iterator<Item = f32> + use<> {
+    pub(super) fn cell_widths(
+        self,
+        edges: &[f32],
+        range: Option<(f32, f32)>,
+    ) -> impl Iterator<Item = f32> + use<> {
         let (mut singles, mut doubles, mut count) = ([0.0; JUDGES], [0.0; JUDGES], 0);
         let judges = edges.windows(3).step_by(edges.len() / JUDGES + 1);
         for ((single, double), three) in singles.iter_mut().zip(&mut doubles).zip(judges) {
             (*single, *double, count) = (three[1] - three[0], three[2] - three[0], count + 1);
         }
-        let (singles, doubles, longest) = (&singles[..count], &doubles[..count], self.longest as f32);
+        let (singles, doubles, longest) =
+            (&singles[..count], &doubles[..count], self.longest as f32);
 
         let (narrowest, widest) = range.unwrap_or_else(|| {
             let typical = median(doubles);
@@ -45,17 +50,24 @@ impl Runs {
         });
         // Each step moves the longest run by a small part of a cell.
         let step = 1.0 + (0.12 / longest).clamp(0.01, 0.03);
-        let widths = core::iter::successors(Some(narrowest.max(MIN_CELL)), |width| Some(width * step));
-        let scored = widths.take_while(|&width| width <= widest && edges.len() >= MIN_EDGES).take(256).map(|width| {
-            let score = coherence(singles, 1.0 / width, 1.0, longest) + coherence(doubles, 1.0 / width, 2.0, 2.0 * longest);
-            (score / (2 * count) as f32, width)
-        });
+        let widths =
+            core::iter::successors(Some(narrowest.max(MIN_CELL)), |width| Some(width * step));
+        let scored = widths
+            .take_while(|&width| width <= widest && edges.len() >= MIN_EDGES)
+            .take(256)
+            .map(|width| {
+                let score = coherence(singles, 1.0 / width, 1.0, longest)
+                    + coherence(doubles, 1.0 / width, 2.0, 2.0 * longest);
+                (score / (2 * count) as f32, width)
+            });
 
         let none = (f32::MIN, 0.0);
         let (mut peaks, mut before, mut here) = ([none; 3], none, none);
         for after in scored.chain([none]) {
             if here.0 > before.0 && here.0 >= after.0 {
-                peaks.iter_mut().fold(here, |peak, kept| if peak.0 > kept.0 { core::mem::replace(kept, peak) } else { peak });
+                peaks.iter_mut().fold(here, |peak, kept| {
+                    if peak.0 > kept.0 { core::mem::replace(kept, peak) } else { peak }
+                });
             }
             (before, here) = (here, after);
         }
@@ -110,11 +122,14 @@ impl Runs {
     fn seed(self, edges: &[f32], width: f32) -> Option<core::ops::Range<usize>> {
         let is_whole = |distance: f32, most: usize, tolerance: f32| {
             let cells = nearest(distance / width);
-            (1..=most as i32).contains(&cells) && (distance / width - cells as f32).abs() < tolerance
+            (1..=most as i32).contains(&cells)
+                && (distance / width - cells as f32).abs() < tolerance
         };
         let (mut longest, mut start) = (0..0, 0);
         for (i, three) in edges.windows(3).enumerate() {
-            if !(is_whole(three[2] - three[0], 2 * self.longest, TOLERANCE) && is_whole(three[1] - three[0], self.longest, 0.45)) {
+            if !(is_whole(three[2] - three[0], 2 * self.longest, TOLERANCE)
+                && is_whole(three[1] - three[0], self.longest, 0.45))
+            {
                 start = i + 1;
             } else if i + 3 - start > longest.len() {
                 longest = start..i + 3;
@@ -157,7 +172,11 @@ struct EdgeFit {
 
 impl EdgeFit {
     fn new(origin: f32, reach: f32) -> Self {
-        Self { warp: Warp { origin, per_cell: 1.0 / reach, terms: [0.0; 4] }, squares: Squares::EMPTY, count: 0 }
+        Self {
+            warp: Warp { origin, per_cell: 1.0 / reach, terms: [0.0; 4] },
+            squares: Squares::EMPTY,
+            count: 0,
+        }
     }
 
     fn add(&mut self, cell: i32, number: usize, pixel: f32) {
@@ -169,7 +188,9 @@ impl EdgeFit {
     /// `half_field` is in cells.
     fn solve(mut self, half_field: f32) -> (Warp, f32) {
         let share = 1.0 / (self.warp.per_cell * half_field);
-        for (term, expected) in [(2, BENDS[0] * share * share), (3, BENDS[1] * share * share * share)] {
+        for (term, expected) in
+            [(2, BENDS[0] * share * share), (3, BENDS[1] * share * share * share)]
+        {
             let ratio = SCATTER / (expected * half_field);
             self.squares.prior(term, 0.0, ratio * ratio);
         }

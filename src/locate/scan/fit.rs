@@ -68,7 +68,14 @@ pub(super) struct Fit {
 }
 
 /// Fits the pattern at `place`, starting from the lattice `warp` whose cells read as `soft`.
-pub(super) fn refine(signal: &mut [f32], place: &Place, warp: Warp, soft: &[f32], blur: Option<f32>, arrays: &mut Arrays) -> Fit {
+pub(super) fn refine(
+    signal: &mut [f32],
+    place: &Place,
+    warp: Warp,
+    soft: &[f32],
+    blur: Option<f32>,
+    arrays: &mut Arrays,
+) -> Fit {
     let (pixels, width) = (signal.len(), warp.cell_width(0.0));
     let view = warp.view(pixels);
     hide_wrong_cells(place, &warp, view.clone(), soft, arrays);
@@ -77,15 +84,23 @@ pub(super) fn refine(signal: &mut [f32], place: &Place, warp: Warp, soft: &[f32]
     let drawn = view.start - 3..view.end + 3;
     let marks = place.marks(drawn.start).map(|mark| mark == Some(true));
     let cells = SEGMENT_CELLS.max(place.code.longest_run(place.pattern) + 2);
-    let segments = (pixels / SEGMENT_PIXELS.max((cells as f32 * width) as usize)).max(3).min(pixels / 12).max(1);
+    let segments = (pixels / SEGMENT_PIXELS.max((cells as f32 * width) as usize))
+        .max(3)
+        .min(pixels / 12)
+        .max(1);
 
-    let mut optics = Optics { warp, blur: blur.unwrap_or(0.4 + 0.15 * width).max(MIN_BLUR), spread: 0.0 };
+    let mut optics =
+        Optics { warp, blur: blur.unwrap_or(0.4 + 0.15 * width).max(MIN_BLUR), spread: 0.0 };
     let (mut noise, mut rounds) = (None, 0);
     loop {
         arrays.model.draw(&optics, drawn.clone(), marks.clone());
         let mut round = Round::new(optics, noise);
         for segment in 0..segments {
-            round.add_segment(segment * pixels / segments..(segment + 1) * pixels / segments, signal, arrays);
+            round.add_segment(
+                segment * pixels / segments..(segment + 1) * pixels / segments,
+                signal,
+                arrays,
+            );
         }
         signal::alternate(signal, -round.zigzag / round.used.max(1.0));
         let fit = round.solve(pixels);
@@ -98,13 +113,29 @@ pub(super) fn refine(signal: &mut [f32], place: &Place, warp: Warp, soft: &[f32]
 }
 
 /// Leaves out of the fit each cell that does not look as the track says, with its neighbours.
-fn hide_wrong_cells(place: &Place, warp: &Warp, view: Range<i32>, soft: &[f32], arrays: &mut Arrays) {
+fn hide_wrong_cells(
+    place: &Place,
+    warp: &Warp,
+    view: Range<i32>,
+    soft: &[f32],
+    arrays: &mut Arrays,
+) {
     let pixels = arrays.state.len();
-    arrays.state.iter_mut().zip(arrays.usable.iter()).for_each(|(state, &usable)| *state = if usable > 0.0 { IN_USE } else { HIDDEN });
+    arrays
+        .state
+        .iter_mut()
+        .zip(arrays.usable.iter())
+        .for_each(|(state, &usable)| *state = if usable > 0.0 { IN_USE } else { HIDDEN });
     for ((cell, mark), &soft) in view.clone().zip(place.marks(view.start)).zip(soft) {
         if !mark.is_some_and(|dark| if dark { soft > 0.0 } else { soft < 0.0 }) {
-            let border = |cell: f32| (floor(warp.pixel(cell) + pixels as f32 / 2.0).max(0) as usize).min(pixels);
-            arrays.state.get_mut(border(cell as f32 - 1.0)..border(cell as f32 + 2.3)).unwrap_or_default().fill(HIDDEN);
+            let border = |cell: f32| {
+                (floor(warp.pixel(cell) + pixels as f32 / 2.0).max(0) as usize).min(pixels)
+            };
+            arrays
+                .state
+                .get_mut(border(cell as f32 - 1.0)..border(cell as f32 + 2.3))
+                .unwrap_or_default()
+                .fill(HIDDEN);
         }
     }
 }
@@ -129,7 +160,17 @@ struct Round {
 
 impl Round {
     fn new(optics: Optics, noise: Option<f32>) -> Self {
-        Self { optics, noise, joint: Squares::EMPTY, used: 0.0, squared: 0.0, zigzag: 0.0, at_edges: (0.0, 0.0), segments: 0.0, changes: 0 }
+        Self {
+            optics,
+            noise,
+            joint: Squares::EMPTY,
+            used: 0.0,
+            squared: 0.0,
+            zigzag: 0.0,
+            at_edges: (0.0, 0.0),
+            segments: 0.0,
+            changes: 0,
+        }
     }
 
     fn add_segment(&mut self, pixels: Range<usize>, signal: &[f32], arrays: &mut Arrays) {
@@ -144,7 +185,9 @@ impl Round {
         let gain = (solution[2] + solution[3] * centroid).max(0.0);
 
         // The first round starts from a guess at the blur, so it misses by more than the noise.
-        let limit = self.noise.map_or(3.0 * OUTLIER_SHARE * gain, |noise| (OUTLIER_SIGMAS * noise).max(OUTLIER_SHARE * gain));
+        let limit = self.noise.map_or(3.0 * OUTLIER_SHARE * gain, |noise| {
+            (OUTLIER_SIGMAS * noise).max(OUTLIER_SHARE * gain)
+        });
         let sums = segment.judge(&solution, limit, self.noise.is_some());
         self.changes += sums.changes;
         if count < 10.0 {
@@ -157,12 +200,22 @@ impl Round {
         self.used += sums.used;
         self.squared += weight * sums.squared;
         self.zigzag += sums.zigzag * if pixels.start.is_multiple_of(2) { 1.0 } else { -1.0 };
-        self.at_edges = (self.at_edges.0 + weight * gain * gain * sums.at_edges.0, self.at_edges.1 + gain * gain * sums.at_edges.1);
+        self.at_edges = (
+            self.at_edges.0 + weight * gain * gain * sums.at_edges.0,
+            self.at_edges.1 + gain * gain * sums.at_edges.1,
+        );
         self.segments += 1.0;
 
         let middle = (pixels.start + pixels.end) as f32 / 2.0 - signal.len() as f32 / 2.0;
-        let basis = self.optics.warp.basis(self.optics.warp.cell(middle + centroid * pixels.len() as f32 / 2.0));
-        self.join(&geometry, [basis[0], basis[1], basis[2], basis[3], 1.0, 1.0].map(|factor| factor * gain), weight);
+        let basis = self
+            .optics
+            .warp
+            .basis(self.optics.warp.cell(middle + centroid * pixels.len() as f32 / 2.0));
+        self.join(
+            &geometry,
+            [basis[0], basis[1], basis[2], basis[3], 1.0, 1.0].map(|factor| factor * gain),
+            weight,
+        );
         self.joint.0[6][6] += weight * (geometry.0[7][7] - local.residual());
     }
 
@@ -171,7 +224,8 @@ impl Round {
         const LOCAL: [usize; 6] = [4, 4, 4, 4, 5, 6];
         for i in 0..6 {
             for j in i..6 {
-                self.joint.0[i][j] += weight * factors[i] * factors[j] * geometry.0[LOCAL[i]][LOCAL[j]];
+                self.joint.0[i][j] +=
+                    weight * factors[i] * factors[j] * geometry.0[LOCAL[i]][LOCAL[j]];
             }
             self.joint.0[i][6] += weight * factors[i] * geometry.0[LOCAL[i]][7];
         }
@@ -201,17 +255,30 @@ impl Round {
         };
 
         // The noise that matters is at the edges, and in how far the segments disagree.
-        let pooled = (self.squared + self.joint.residual()) / (freedom + (3.0 * self.segments - 6.0).max(0.0));
+        let pooled = (self.squared + self.joint.residual())
+            / (freedom + (3.0 * self.segments - 6.0).max(0.0));
         let at_edges = self.at_edges.0 / self.at_edges.1 * self.used / freedom;
         let disagreement = self.joint.residual() / (3.0 * self.segments + 4.0);
         let variance = pooled.max(at_edges).max(disagreement).max(1e-6);
         let (middle, uncertainty) = self.middle(&warp, variance);
 
         let edge_width = blur + 1.0 / Kernel::REACH;
-        let moved = step[0].abs().max((step[1] + step[3]).abs() / 2.0).max((optics.blur - blur).abs()).max((optics.spread - spread).abs());
+        let moved = step[0]
+            .abs()
+            .max((step[1] + step[3]).abs() / 2.0)
+            .max((optics.blur - blur).abs())
+            .max((optics.spread - spread).abs());
         // One pixel in a hundred may stay on the border of being an outlier.
-        let settled = moved < SETTLED * edge_width && self.changes as f32 <= self.used / 200.0 && self.noise.is_some();
-        Fit { optics, middle, uncertainty: uncertainty / width, noise: libm::sqrtf(local_variance), settled }
+        let settled = moved < SETTLED * edge_width
+            && self.changes as f32 <= self.used / 200.0
+            && self.noise.is_some();
+        Fit {
+            optics,
+            middle,
+            uncertainty: uncertainty / width,
+            noise: libm::sqrtf(local_variance),
+            settled,
+        }
     }
 
     /// The cell at the scan's middle and its uncertainty in pixels, with as much perspective as is evident.
@@ -219,12 +286,15 @@ impl Round {
         let middle = warp.cell(0.0);
         let [a, b, c, d] = warp.basis(middle);
         let (place, bend) = ([a, b, c, d, 0.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
-        let (together, of_bend) = (self.joint.covariance(place, bend), self.joint.covariance(bend, bend));
+        let (together, of_bend) =
+            (self.joint.covariance(place, bend), self.joint.covariance(bend, bend));
 
         // What allowing for the bend has done to the position, and to its variance.
         let (shift, cost) = (together / of_bend * warp.terms[2], together * together / of_bend);
-        let kept = (1.0 - BEND_THRESHOLD * variance * of_bend / (warp.terms[2] * warp.terms[2])).max(0.0);
-        let spread = variance * (self.joint.covariance(place, place) - (1.0 - kept) * cost) + kept * (1.0 - kept) * shift * shift;
+        let kept =
+            (1.0 - BEND_THRESHOLD * variance * of_bend / (warp.terms[2] * warp.terms[2])).max(0.0);
+        let spread = variance * (self.joint.covariance(place, place) - (1.0 - kept) * cost)
+            + kept * (1.0 - kept) * shift * shift;
         (warp.cell((1.0 - kept) * shift), libm::sqrtf(spread))
     }
 }
@@ -252,7 +322,13 @@ impl<'s> Segment<'s> {
         let Model { light, by_shift, by_blur, by_spread } = &arrays.model;
         let part = |column: &'s [f32]| column.get(pixels.clone());
         Some(Self {
-            columns: [part(light)?, part(by_shift)?, part(by_blur)?, part(by_spread)?, part(signal)?],
+            columns: [
+                part(light)?,
+                part(by_shift)?,
+                part(by_blur)?,
+                part(by_spread)?,
+                part(signal)?,
+            ],
             state: arrays.state.get_mut(pixels.clone())?,
             residual: arrays.residual.get_mut(pixels.clone())?,
             gain: arrays.gain.get_mut(pixels)?,
@@ -265,16 +341,20 @@ impl<'s> Segment<'s> {
         let [light, by_shift, by_blur, by_spread, signal] = columns;
         let step = 2.0 / signal.len() as f32;
         let mut t = -1.0 - step / 2.0;
-        light.iter().zip(by_shift).zip(by_blur).zip(by_spread).zip(signal).map(move |((((&light, &shift), &blur), &spread), &sample)| {
-            t += step;
-            [1.0, t, light, light * t, shift, blur, spread, sample]
-        })
+        light.iter().zip(by_shift).zip(by_blur).zip(by_spread).zip(signal).map(
+            move |((((&light, &shift), &blur), &spread), &sample)| {
+                t += step;
+                [1.0, t, light, light * t, shift, blur, spread, sample]
+            },
+        )
     }
 
     /// The segment's problem, where its edges lie on average from -1 to 1, and its pixels in use.
     fn squares(&self) -> (Squares<8>, f32, f32) {
         let (mut squares, mut moment) = (Squares::EMPTY, 0.0);
-        for (row, _) in Self::rows(self.columns).zip(self.state.iter()).filter(|&(_, &state)| state == IN_USE) {
+        for (row, _) in
+            Self::rows(self.columns).zip(self.state.iter()).filter(|&(_, &state)| state == IN_USE)
+        {
             squares.add(&row, 1.0);
             moment += row[4] * row[4] * row[1];
         }
@@ -291,15 +371,18 @@ impl<'s> Segment<'s> {
         let (mut sums, mut sign) = (Sums::default(), -1.0);
         let outputs = self.state.iter_mut().zip(self.residual.iter_mut()).zip(self.gain.iter_mut());
         for (row, ((state, residual), gain)) in Self::rows(self.columns).zip(outputs) {
-            (*residual, *gain, sign) = (-dot(&row, solution), solution[2] + solution[3] * row[1], -sign);
+            (*residual, *gain, sign) =
+                (-dot(&row, solution), solution[2] + solution[3] * row[1], -sign);
             if *state == HIDDEN {
                 continue;
             }
             let new_state = if residual.abs() <= limit { IN_USE } else { OUTLIER };
             sums.changes += u32::from(core::mem::replace(state, new_state) != new_state);
             if new_state == IN_USE || !count_outliers_out {
-                let (squared, edge) = (residual.abs().min(2.0 * limit) * residual.abs(), row[4] * row[4]);
-                (sums.used, sums.squared, sums.zigzag) = (sums.used + 1.0, sums.squared + squared, sums.zigzag + sign * *residual);
+                let (squared, edge) =
+                    (residual.abs().min(2.0 * limit) * residual.abs(), row[4] * row[4]);
+                (sums.used, sums.squared, sums.zigzag) =
+                    (sums.used + 1.0, sums.squared + squared, sums.zigzag + sign * *residual);
                 sums.at_edges = (sums.at_edges.0 + edge * squared, sums.at_edges.1 + edge);
             }
         }

@@ -31,13 +31,34 @@ pub struct Cell {
 
 impl<'w> Inspection<'w> {
     pub(super) fn empty(refusal: Refusal) -> Self {
-        Self { result: Err(refusal), warp: None, levels: None, reversed: false, signal: &[], residual: &[], cells: &[] }
+        Self {
+            result: Err(refusal),
+            warp: None,
+            levels: None,
+            reversed: false,
+            signal: &[],
+            residual: &[],
+            cells: &[],
+        }
     }
 
-    pub(super) fn new(attempt: Attempt, levels: Levels, workspace: Workspace<'w>, reversed: bool) -> Self {
+    pub(super) fn new(
+        attempt: Attempt,
+        levels: Levels,
+        workspace: Workspace<'w>,
+        reversed: bool,
+    ) -> Self {
         let Attempt { result, warp, fitted } = attempt;
         let residual = if fitted { &*workspace.fit.residual } else { &[] };
-        Self { result, warp, levels: Some(levels), reversed, signal: workspace.signal, residual, cells: workspace.cells }
+        Self {
+            result,
+            warp,
+            levels: Some(levels),
+            reversed,
+            signal: workspace.signal,
+            residual,
+            cells: workspace.cells,
+        }
     }
 
     /// What [`Scanner::locate`](super::Scanner::locate) gives.
@@ -60,8 +81,13 @@ impl<'w> Inspection<'w> {
         let (pixels, sign) = (self.signal.len(), if self.reversed { -1.0 } else { 1.0 });
         self.warp.into_iter().flat_map(move |warp| {
             warp.view(pixels).zip(self.cells).map(move |(cell, &soft)| {
-                let [a, b] = [cell, cell + 1].map(|border| pixels as f32 / 2.0 + sign * warp.pixel(border as f32));
-                Cell { from: a.min(b), to: a.max(b), dark: (soft.abs() > 0.2).then_some(soft > 0.0) }
+                let [a, b] = [cell, cell + 1]
+                    .map(|border| pixels as f32 / 2.0 + sign * warp.pixel(border as f32));
+                Cell {
+                    from: a.min(b),
+                    to: a.max(b),
+                    dark: (soft.abs() > 0.2).then_some(soft > 0.0),
+                }
             })
         })
     }

@@ -121,7 +121,9 @@ impl<'t> Scanner<'t> {
     /// have changed since, the scan is refused; then try again without this.
     pub const fn like(self, fix: &Fix) -> Self {
         match fix.evidence {
-            Some(evidence) => Self { scale: Some((evidence.scale, RECENT)), blur: Some(evidence.blur), ..self },
+            Some(evidence) => {
+                Self { scale: Some((evidence.scale, RECENT)), blur: Some(evidence.blur), ..self }
+            }
             None => self,
         }
     }
@@ -143,14 +145,33 @@ impl<'t> Scanner<'t> {
     /// [`Self::MAX_PIXELS`] samples, or a workspace shorter than [`Self::workspace_len`].
     pub fn locate<S: Sample>(&self, samples: &[S], workspace: &mut [f32]) -> Result<Fix, Refusal> {
         let mut workspace = Workspace::split(workspace, samples.len())?;
-        let levels = signal::load(samples, self.reversed, self.inverted, workspace.signal, workspace.fit.usable)?;
+        let levels = signal::load(
+            samples,
+            self.reversed,
+            self.inverted,
+            workspace.signal,
+            workspace.fit.usable,
+        )?;
         self.read(&levels, &mut workspace).result
     }
 
     /// As [`Self::locate`], with what was seen on the way: for aligning a sensor.
-    pub fn inspect<'w, S: Sample>(&self, samples: &[S], workspace: &'w mut [f32]) -> Inspection<'w> {
+    pub fn inspect<'w, S: Sample>(
+        &self,
+        samples: &[S],
+        workspace: &'w mut [f32],
+    ) -> Inspection<'w> {
         let loaded = Workspace::split(workspace, samples.len()).and_then(|workspace| {
-            Ok((signal::load(samples, self.reversed, self.inverted, workspace.signal, workspace.fit.usable)?, workspace))
+            Ok((
+                signal::load(
+                    samples,
+                    self.reversed,
+                    self.inverted,
+                    workspace.signal,
+                    workspace.fit.usable,
+                )?,
+                workspace,
+            ))
         });
         match loaded {
             Ok((levels, mut workspace)) => {
@@ -169,24 +190,49 @@ impl<'t> Scanner<'t> {
     fn read(&self, levels: &Levels, workspace: &mut Workspace) -> Attempt {
         let pixels = workspace.signal.len();
         let per_symbol = self.code.cells_per_symbol() as f32;
-        let cell = self.scale.map(|(scale, tolerance)| (scale / per_symbol / tolerance, scale / per_symbol * tolerance));
-        let widest_cell = cell.map_or(pixels as f32 / per_symbol / self.pattern.order() as f32, |(_, widest)| widest);
-        let bins = (0..).map(|power| 1 << power).take_while(|&bin| bin == 1 || (bin < pixels && 2.0 * bin as f32 <= widest_cell));
+        let cell = self.scale.map(|(scale, tolerance)| {
+            (scale / per_symbol / tolerance, scale / per_symbol * tolerance)
+        });
+        let widest_cell = cell
+            .map_or(pixels as f32 / per_symbol / self.pattern.order() as f32, |(_, widest)| widest);
+        let bins = (0..)
+            .map(|power| 1 << power)
+            .take_while(|&bin| bin == 1 || (bin < pixels && 2.0 * bin as f32 <= widest_cell));
 
         let mut furthest = Attempt { result: Err(Refusal::NoCode), warp: None, fitted: false };
         for (bin, threshold) in bins.flat_map(|bin| THRESHOLDS.map(|threshold| (bin, threshold))) {
-            let count = signal::find_edges(workspace.signal, bin, threshold, workspace.cells, workspace.edges);
+            let count = signal::find_edges(
+                workspace.signal,
+                bin,
+                threshold,
+                workspace.cells,
+                workspace.edges,
+            );
             let runs = clock::Runs { longest: self.code.longest_run(self.pattern) };
             let mut placed: Option<(Fix, Attempt)> = None;
             for cell in runs.cell_widths(&workspace.edges[..count], cell) {
-                let Some(warp) = runs.lattice(&workspace.edges[..count], cell, pixels) else { continue };
+                let Some(warp) = runs.lattice(&workspace.edges[..count], cell, pixels) else {
+                    continue;
+                };
                 let attempt = self.attempt(warp, levels, workspace);
                 match (attempt.result, placed) {
                     (Ok(fix), None) => placed = Some((fix, attempt)),
-                    (Ok(fix), Some((other, _))) if self.pattern.distance(fix.index, other.index).abs() > 1 => {
-                        return Attempt { result: Err(Refusal::Ambiguous(Candidates::of([fix.index, other.index]))), ..attempt };
+                    (Ok(fix), Some((other, _)))
+                        if self.pattern.distance(fix.index, other.index).abs() > 1 =>
+                    {
+                        return Attempt {
+                            result: Err(Refusal::Ambiguous(Candidates::of([
+                                fix.index,
+                                other.index,
+                            ]))),
+                            ..attempt
+                        };
                     }
-                    (Err(_), _) if furthest.warp.is_none() || (attempt.fitted && !furthest.fitted) => furthest = attempt,
+                    (Err(_), _)
+                        if furthest.warp.is_none() || (attempt.fitted && !furthest.fitted) =>
+                    {
+                        furthest = attempt
+                    }
                     _ => {}
                 }
             }
@@ -194,8 +240,17 @@ impl<'t> Scanner<'t> {
                 return attempt;
             }
         }
-        let cause = signal::diagnose(workspace.signal, levels, furthest.warp.map(|warp| warp.cell_width(0.0)));
-        Attempt { result: cause.filter(|_| !furthest.fitted || levels.is_clipped()).map_or(furthest.result, Err), ..furthest }
+        let cause = signal::diagnose(
+            workspace.signal,
+            levels,
+            furthest.warp.map(|warp| warp.cell_width(0.0)),
+        );
+        Attempt {
+            result: cause
+                .filter(|_| !furthest.fitted || levels.is_clipped())
+                .map_or(furthest.result, Err),
+            ..furthest
+        }
     }
 
     /// Reads the cells of one lattice, and fits the pattern at the place that they name.
@@ -205,11 +260,16 @@ impl<'t> Scanner<'t> {
             return Attempt { result: Err(Refusal::NoCode), warp: None, fitted: false };
         };
         let brightness = workspace.fit.model.light.get_mut(..view.len()).unwrap_or_default();
-        brightness.iter_mut().zip(view.clone()).for_each(|(level, cell)| *level = warp.middle_of(cell, workspace.signal));
+        brightness
+            .iter_mut()
+            .zip(view.clone())
+            .for_each(|(level, cell)| *level = warp.middle_of(cell, workspace.signal));
         cells::read(brightness, self.code.longest_run(self.pattern), cells::MIN_CONTRAST, soft);
         let place = match Place::find(self.pattern, self.code, soft, view.start) {
             Ok(place) => place,
-            Err(refusal) => return Attempt { result: Err(refusal), warp: Some(warp), fitted: false },
+            Err(refusal) => {
+                return Attempt { result: Err(refusal), warp: Some(warp), fitted: false };
+            }
         };
         let fit = fit::refine(workspace.signal, &place, warp, soft, self.blur, &mut workspace.fit);
         let scale_is_known = self.scale.is_some() || self.code == LineCode::Manchester;

@@ -14,7 +14,8 @@ impl Kernel {
     #[inline(always)]
     pub(super) fn step(z: f32) -> f32 {
         let q = z * z;
-        z * (315.0 / 256.0 + q * (-105.0 / 64.0 + q * (189.0 / 128.0 + q * (-45.0 / 64.0 + q * (35.0 / 256.0)))))
+        z * (315.0 / 256.0
+            + q * (-105.0 / 64.0 + q * (189.0 / 128.0 + q * (-45.0 / 64.0 + q * (35.0 / 256.0)))))
     }
 
     /// How the integral of [`Self::step`] grows as the kernel widens.
@@ -45,7 +46,12 @@ pub(super) struct Model<'w> {
 
 impl Model<'_> {
     /// Draws the cells from `first` on, of which `marks` says whether each is dark.
-    pub(super) fn draw(&mut self, optics: &Optics, cells: core::ops::Range<i32>, marks: impl Iterator<Item = bool>) {
+    pub(super) fn draw(
+        &mut self,
+        optics: &Optics,
+        cells: core::ops::Range<i32>,
+        marks: impl Iterator<Item = bool>,
+    ) {
         let pixels = self.light.len();
         for derivative in [&mut *self.by_shift, self.by_blur, self.by_spread] {
             derivative.fill(0.0);
@@ -59,13 +65,17 @@ impl Model<'_> {
             let rise = if dark { -1.0 } else { 1.0 };
             let edge = optics.warp.pixel(cell as f32) + rise * optics.spread + pixels as f32 / 2.0;
             let clip = |pixel: i32| (pixel.max(0) as usize).min(pixels);
-            let (from, to) = (clip(floor(edge - reach)), clip(floor(edge + reach).saturating_add(1)));
+            let (from, to) =
+                (clip(floor(edge - reach)), clip(floor(edge + reach).saturating_add(1)));
             // Pixels that no edge has reached yet have the colour before this one.
             self.light.get_mut(filled..to).unwrap_or_default().fill(f32::from(u8::from(dark)));
             filled = filled.max(to);
             self.add_edge(from..to, edge, reach, rise);
         }
-        self.light.get_mut(filled..).unwrap_or_default().fill(f32::from(u8::from(was_dark != Some(true))));
+        self.light
+            .get_mut(filled..)
+            .unwrap_or_default()
+            .fill(f32::from(u8::from(was_dark != Some(true))));
     }
 
     /// Adds a blurred step of height `rise`. A pixel sees the mean over its width, which is the
@@ -76,7 +86,11 @@ impl Model<'_> {
         let at = |border: f32| {
             let distance = border - edge;
             let z = distance * per_pixel;
-            let (step, widening) = if z.abs() < 1.0 { (Kernel::step(z), Kernel::widening(z)) } else { (0.5_f32.copysign(z), 0.0) };
+            let (step, widening) = if z.abs() < 1.0 {
+                (Kernel::step(z), Kernel::widening(z))
+            } else {
+                (0.5_f32.copysign(z), 0.0)
+            };
             (distance * (step + 0.5) + reach * widening, step, widening)
         };
         let (Some(light), Some(by_shift), Some(by_blur), Some(by_spread)) = (
@@ -89,7 +103,9 @@ impl Model<'_> {
         };
         let mut border = pixels.start as f32;
         let mut left = at(border);
-        for (((light, by_shift), by_blur), by_spread) in light.iter_mut().zip(by_shift).zip(by_blur).zip(by_spread) {
+        for (((light, by_shift), by_blur), by_spread) in
+            light.iter_mut().zip(by_shift).zip(by_blur).zip(by_spread)
+        {
             border += 1.0;
             let right = at(border);
             let slope = right.1 - left.1;

@@ -41,7 +41,13 @@ impl Levels {
 
 /// Scales `samples` into `signal`, in track order with light above dark, and marks in `usable`
 /// with 1 or 0 whether each is a number.
-pub(super) fn load<S: Sample>(samples: &[S], reversed: bool, inverted: bool, signal: &mut [f32], usable: &mut [f32]) -> Result<Levels, Refusal> {
+pub(super) fn load<S: Sample>(
+    samples: &[S],
+    reversed: bool,
+    inverted: bool,
+    signal: &mut [f32],
+    usable: &mut [f32],
+) -> Result<Levels, Refusal> {
     let levels = levels(samples, inverted)?;
     let (gain, mut last) = (1.0 / levels.range, 0.5);
     let mut scale = |((value, usable), &sample): ((&mut f32, &mut f32), &S)| {
@@ -77,16 +83,28 @@ fn levels<S: Sample>(samples: &[S], inverted: bool) -> Result<Levels, Refusal> {
     // The probes are unevenly spaced, so that they cannot beat with the cells. Few are extreme.
     let sign = if inverted { -1.0 } else { 1.0 };
     let (mut lowest, mut highest) = ([f32::INFINITY; 3], [f32::NEG_INFINITY; 3]);
-    let probe = |i: usize| samples.get((i * samples.len() + i * i * 37 % samples.len().max(1)) / PROBES);
-    let probes = (0..PROBES).filter_map(probe).map(|&sample| sign * sample.into()).filter(|value| value.is_finite());
+    let probe =
+        |i: usize| samples.get((i * samples.len() + i * i * 37 % samples.len().max(1)) / PROBES);
+    let probes = (0..PROBES)
+        .filter_map(probe)
+        .map(|&sample| sign * sample.into())
+        .filter(|value| value.is_finite());
     for value in probes.clone() {
-        lowest.iter_mut().fold(value, |value, low| if value < *low { core::mem::replace(low, value) } else { value });
-        highest.iter_mut().fold(value, |value, high| if value > *high { core::mem::replace(high, value) } else { value });
+        lowest.iter_mut().fold(value, |value, low| {
+            if value < *low { core::mem::replace(low, value) } else { value }
+        });
+        highest.iter_mut().fold(value, |value, high| {
+            if value > *high { core::mem::replace(high, value) } else { value }
+        });
     }
     let (dark, light) = (lowest[2], highest[2]);
     if !(light - dark).is_normal() || light < dark {
         // A converter's full scale is one less than a power of two. Inverted, that is the dark.
-        let is_full_scale = if inverted { light == 0.0 } else { light >= 255.0 && (light as u32).wrapping_add(1).is_power_of_two() };
+        let is_full_scale = if inverted {
+            light == 0.0
+        } else {
+            light >= 255.0 && (light as u32).wrapping_add(1).is_power_of_two()
+        };
         return Err(if is_full_scale { Refusal::Saturated } else { Refusal::TooDark });
     }
     Ok(Levels {
@@ -99,20 +117,31 @@ fn levels<S: Sample>(samples: &[S], inverted: bool) -> Result<Levels, Refusal> {
 
 /// Finds where the signal, averaged over `bin` pixels, swings by more than `threshold`. Writes
 /// the places, in pixels from the scan's middle, and returns their number. Rises and falls alternate.
-pub(super) fn find_edges(signal: &[f32], bin: usize, threshold: f32, scratch: &mut [f32], edges: &mut [f32]) -> usize {
+pub(super) fn find_edges(
+    signal: &[f32],
+    bin: usize,
+    threshold: f32,
+    scratch: &mut [f32],
+    edges: &mut [f32],
+) -> usize {
     let binned = if bin == 1 {
         signal
     } else {
-        scratch.iter_mut().zip(signal.chunks_exact(bin)).for_each(|(mean, pixels)| *mean = pixels.iter().sum::<f32>() / bin as f32);
+        scratch
+            .iter_mut()
+            .zip(signal.chunks_exact(bin))
+            .for_each(|(mean, pixels)| *mean = pixels.iter().sum::<f32>() / bin as f32);
         scratch.get(..signal.len() / bin).unwrap_or_default()
     };
     let mut count = 0;
     let mut note = |from: (usize, f32), to: (usize, f32)| {
         let (half, rise) = ((from.1 + to.1) / 2.0, to.1 - from.1);
         let swing = binned.get(from.0..=to.0).unwrap_or_default();
-        let crossing = swing.windows(2).zip(from.0..).find(|(pair, _)| (pair[1] - half) * rise >= 0.0);
+        let crossing =
+            swing.windows(2).zip(from.0..).find(|(pair, _)| (pair[1] - half) * rise >= 0.0);
         if let (Some((pair, i)), Some(edge)) = (crossing, edges.get_mut(count)) {
-            *edge = (i as f32 + 0.5 + (half - pair[0]) / (pair[1] - pair[0])) * bin as f32 - signal.len() as f32 / 2.0;
+            *edge = (i as f32 + 0.5 + (half - pair[0]) / (pair[1] - pair[0])) * bin as f32
+                - signal.len() as f32 / 2.0;
             count += 1;
         }
     };
@@ -143,13 +172,17 @@ pub(super) fn find_edges(signal: &[f32], bin: usize, threshold: f32, scratch: &m
 
 /// The fault of the optics, if one explains why no place was found. `cell` is in pixels.
 pub(super) fn diagnose(signal: &[f32], levels: &Levels, cell: Option<f32>) -> Option<Refusal> {
-    let energy = |lag: usize| signal.iter().zip(signal.iter().skip(lag)).map(|(a, b)| (a - b) * (a - b)).sum::<f32>() / signal.len() as f32;
+    let energy = |lag: usize| {
+        signal.iter().zip(signal.iter().skip(lag)).map(|(a, b)| (a - b) * (a - b)).sum::<f32>()
+            / signal.len() as f32
+    };
     // A sharp edge changes twice the energy over twice the distance; a ramp, four times; noise, the same.
     let lag = cell.map_or(1, |cell| (cell / 3.0) as usize).max(1);
     let growth = energy(2 * lag) / energy(lag);
     if levels.is_clipped() {
         Some(Refusal::Saturated)
-    } else if levels.whole_numbers && levels.range.abs() <= DARK_COUNTS && levels.range.abs() > 1.0 {
+    } else if levels.whole_numbers && levels.range.abs() <= DARK_COUNTS && levels.range.abs() > 1.0
+    {
         Some(Refusal::TooDark)
     } else if energy(2) < 1.3 * energy(1) && energy(1) > 0.02 {
         Some(Refusal::TooNoisy)

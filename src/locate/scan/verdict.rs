@@ -51,7 +51,9 @@ impl Tally {
         match seen {
             Some(seen) if seen == symbol => self.agreed += 1,
             Some(_) => self.contradicted += 1,
-            None => (self.erased, self.gaps) = (self.erased + 1, self.gaps + u32::from(!self.in_gap)),
+            None => {
+                (self.erased, self.gaps) = (self.erased + 1, self.gaps + u32::from(!self.in_gap))
+            }
         }
         let agreeing = seen.filter(|&seen| seen == symbol);
         if let (Some(before), Some(now)) = (self.previous, agreeing) {
@@ -66,9 +68,12 @@ impl Tally {
     pub(crate) fn check(&self, pattern: &Pattern, spare: u32) -> Result<(), Refusal> {
         let total = self.agreed + self.contradicted + self.erased;
         let track_bits = u64::BITS - pattern.last_index().leading_zeros();
-        let exceptions = self.contradicted * (2 + (total / self.contradicted.max(1)).max(1).ilog2()) + self.gaps;
+        let exceptions =
+            self.contradicted * (2 + (total / self.contradicted.max(1)).max(1).ilog2()) + self.gaps;
         let spare = spare.max(if self.contradicted > 0 { WARY_BITS } else { 0 });
-        if 5 * self.contradicted > self.agreed || (self.contradicted > 0 && self.agreed < track_bits + exceptions + spare) {
+        if 5 * self.contradicted > self.agreed
+            || (self.contradicted > 0 && self.agreed < track_bits + exceptions + spare)
+        {
             Err(Refusal::NotOnTrack)
         } else if self.agreed < track_bits + exceptions + spare || self.neighbours != [true; 2] {
             // Without both kinds of neighbour, plain stripes would fit at another phase or scale.
@@ -81,7 +86,12 @@ impl Tally {
 
 /// By how many symbols at least any other place fits `window` worse than `index` does, where it
 /// has `errors` errors.
-pub(crate) fn margin(pattern: &Pattern, window: &[Option<u8>], index: u64, errors: u32) -> Result<u32, Refusal> {
+pub(crate) fn margin(
+    pattern: &Pattern,
+    window: &[Option<u8>],
+    index: u64,
+    errors: u32,
+) -> Result<u32, Refusal> {
     let certain = search::clean_blocks(window, pattern.order()).saturating_sub(2 * errors);
     if certain >= 2 {
         return Ok(certain);
@@ -89,7 +99,9 @@ pub(crate) fn margin(pattern: &Pattern, window: &[Option<u8>], index: u64, error
     // Where dirt has turned one symbol it may have turned another, so one is then no margin.
     for lead in [2, 1].into_iter().take(if errors > 0 { 1 } else { 2 }) {
         match search::search(pattern, window, errors + lead - 1, WORK_LIMIT) {
-            Ok(matches) if matches.as_slice().iter().all(|found| found.index == index) => return Ok(lead),
+            Ok(matches) if matches.as_slice().iter().all(|found| found.index == index) => {
+                return Ok(lead);
+            }
             Ok(matches) if lead == 1 || errors > 0 => return Err(matches.ambiguity()),
             _ => {}
         }
@@ -98,7 +110,14 @@ pub(crate) fn margin(pattern: &Pattern, window: &[Option<u8>], index: u64, error
 }
 
 /// The fix, if the evidence bears it out. Leaves in the workspace how each cell reads.
-pub(super) fn judge(place: &Place, fit: &Fit, view: Range<i32>, scale_is_known: bool, levels: &Levels, workspace: &mut Workspace) -> Result<Fix, Refusal> {
+pub(super) fn judge(
+    place: &Place,
+    fit: &Fit,
+    view: Range<i32>,
+    scale_is_known: bool,
+    levels: &Levels,
+    workspace: &mut Workspace,
+) -> Result<Fix, Refusal> {
     let (warp, per_symbol) = (&fit.optics.warp, place.code.cells_per_symbol());
     let reader = Reader::new(fit, per_symbol);
     let first = view.start + place.symbol_at(view.start).1;
@@ -106,7 +125,10 @@ pub(super) fn judge(place: &Place, fit: &Fit, view: Range<i32>, scale_is_known: 
 
     // Rivals are sought in the stretch that named the place.
     let (mut window, mut errors) = ([None; MAX_SYMBOLS], 0);
-    let window_start = place.symbol_at(first).0.max(place.symbol_at(view.end).0.min(MAX_SYMBOLS as i32) - MAX_SYMBOLS as i32);
+    let window_start = place
+        .symbol_at(first)
+        .0
+        .max(place.symbol_at(view.end).0.min(MAX_SYMBOLS as i32) - MAX_SYMBOLS as i32);
     workspace.cells.fill(0.0);
     for cell in (first..=view.end - per_symbol as i32).step_by(per_symbol) {
         let mark = marks.next().flatten();
@@ -120,7 +142,9 @@ pub(super) fn judge(place: &Place, fit: &Fit, view: Range<i32>, scale_is_known: 
             errors += u32::from(seen == Some(!dark));
         }
         let cells = workspace.cells.iter_mut().skip((cell - view.start) as usize).take(per_symbol);
-        cells.zip([1.0, -1.0]).for_each(|(soft, sign)| *soft = seen.map_or(0.0, |dark| if dark { sign } else { -sign }));
+        cells.zip([1.0, -1.0]).for_each(|(soft, sign)| {
+            *soft = seen.map_or(0.0, |dark| if dark { sign } else { -sign })
+        });
     }
 
     let uncertainty = fit.uncertainty / per_symbol as f32;
@@ -129,7 +153,11 @@ pub(super) fn judge(place: &Place, fit: &Fit, view: Range<i32>, scale_is_known: 
     }
     match tally.check(place.pattern, if scale_is_known { SPARE_BITS } else { WARY_BITS }) {
         Err(Refusal::TooFewSymbols) if 2 * too_noisy > tally.erased => {
-            return Err(if reader.modulation < 0.4 { Refusal::TooBlurred } else { Refusal::TooNoisy });
+            return Err(if reader.modulation < 0.4 {
+                Refusal::TooBlurred
+            } else {
+                Refusal::TooNoisy
+            });
         }
         checked => checked?,
     }
@@ -137,14 +165,18 @@ pub(super) fn judge(place: &Place, fit: &Fit, view: Range<i32>, scale_is_known: 
         return Err(Refusal::TooNoisy);
     }
     let (skipped, window) = trimmed(&window);
-    let start = place.pattern.offset(place.index, i64::from(window_start) + skipped as i64).ok_or(Refusal::NotOnTrack)?;
+    let start = place
+        .pattern
+        .offset(place.index, i64::from(window_start) + skipped as i64)
+        .ok_or(Refusal::NotOnTrack)?;
     let margin = margin(place.pattern, window, start, errors)?;
 
     let position = (fit.middle - place.cell as f32) / per_symbol as f32;
     let whole = floor(position);
     let index = place.pattern.offset(place.index, whole.into()).ok_or(Refusal::NotOnTrack)?;
     // In two steps, to keep the fraction's precision in a long scan.
-    let fraction = (fit.middle - (place.cell + whole * per_symbol as i32) as f32) / per_symbol as f32;
+    let fraction =
+        (fit.middle - (place.cell + whole * per_symbol as i32) as f32) / per_symbol as f32;
     let gains = workspace.fit.gain.iter().step_by(8);
     let evidence = Evidence {
         uncertainty,
@@ -155,8 +187,16 @@ pub(super) fn judge(place: &Place, fit: &Fit, view: Range<i32>, scale_is_known: 
         symbols: tally.agreed,
     };
     // Turning a Manchester symbol takes a dark speck and a light one side by side.
-    let checked = margin >= 2 || (place.code == LineCode::Manchester && tally.agreed as usize >= place.pattern.order() + WARY_BITS as usize);
-    Ok(Fix { fraction: fraction.clamp(0.0, 1.0_f32.next_down()), corrected: tally.contradicted, checked, evidence: Some(evidence), ..Fix::at(index) })
+    let checked = margin >= 2
+        || (place.code == LineCode::Manchester
+            && tally.agreed as usize >= place.pattern.order() + WARY_BITS as usize);
+    Ok(Fix {
+        fraction: fraction.clamp(0.0, 1.0_f32.next_down()),
+        corrected: tally.contradicted,
+        checked,
+        evidence: Some(evidence),
+        ..Fix::at(index)
+    })
 }
 
 /// Reads symbols from the fit's residuals.
@@ -173,11 +213,18 @@ impl<'f> Reader<'f> {
     fn new(fit: &'f Fit, per_symbol: usize) -> Self {
         let width = fit.optics.warp.cell_width(0.0);
         // The pixels blur too, and so does averaging over half a cell.
-        let blur = libm::sqrtf(fit.optics.blur * fit.optics.blur + (1.0 + width * width / 4.0) / 12.0);
-        let share = |cells: f32| 2.0 * Kernel::step((cells * width / (blur * Kernel::REACH)).min(1.0));
+        let blur =
+            libm::sqrtf(fit.optics.blur * fit.optics.blur + (1.0 + width * width / 4.0) / 12.0);
+        let share =
+            |cells: f32| 2.0 * Kernel::step((cells * width / (blur * Kernel::REACH)).min(1.0));
         let modulation = 2.0 * share(0.5) - 2.0 * share(1.5) + 1.0;
         let pixels = per_symbol as f32 * (width / 2.0 + 0.4).max(1.3);
-        Self { fit, per_symbol, modulation, noise: 2.0 * fit.noise / (modulation * libm::sqrtf(pixels)) }
+        Self {
+            fit,
+            per_symbol,
+            modulation,
+            noise: 2.0 * fit.noise / (modulation * libm::sqrtf(pixels)),
+        }
     }
 
     /// Whether the symbol at `cell` is seen to start dark, where the track says `dark`; and, if it
@@ -196,6 +243,9 @@ impl<'f> Reader<'f> {
         let needed = (SIGMAS * self.noise / gain - 1.0).max(MIN_AGREEMENT);
         let mean = (first + second) / 2.0;
         let is_clear = gain > 0.05 && mean.abs() > needed && first * second > 0.0;
-        (is_clear.then_some(dark == (mean > 0.0)), !is_clear && gain > 0.05 && needed > MIN_AGREEMENT)
+        (
+            is_clear.then_some(dark == (mean > 0.0)),
+            !is_clear && gain > 0.05 && needed > MIN_AGREEMENT,
+        )
     }
 }

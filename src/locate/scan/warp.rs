@@ -49,18 +49,31 @@ impl Warp {
     /// Whether the cells keep their order, and much the same width, across the scan.
     pub(super) fn is_mild(&self, pixels: usize) -> bool {
         let (view, middle) = (self.view(pixels), self.cell_width(self.origin));
-        let is_alike = |cell: i32| (0.5 * middle..2.0 * middle).contains(&self.cell_width(cell as f32));
-        middle > 1.0 && view.start > -(pixels as i32) && view.end < pixels as i32 && is_alike(view.start) && is_alike(view.end)
+        let is_alike =
+            |cell: i32| (0.5 * middle..2.0 * middle).contains(&self.cell_width(cell as f32));
+        middle > 1.0
+            && view.start > -(pixels as i32)
+            && view.end < pixels as i32
+            && is_alike(view.start)
+            && is_alike(view.end)
     }
 
     /// The mean of `values`, one a pixel, over the middle half of a cell.
     #[inline]
     pub(super) fn middle_of(&self, cell: i32, values: &[f32]) -> f32 {
         let centre = cell as f32 + 0.5;
-        let (at, reach) = (self.pixel(centre) + values.len() as f32 / 2.0, (self.cell_width(centre) / 4.0).max(0.5));
+        let (at, reach) = (
+            self.pixel(centre) + values.len() as f32 / 2.0,
+            (self.cell_width(centre) / 4.0).max(0.5),
+        );
         let (from, to) = (at - reach, at + reach);
         let (mut sum, mut total) = (0.0, 0.0);
-        for (i, value) in values.iter().enumerate().take(floor(to).saturating_add(1).max(0) as usize).skip(from as usize) {
+        for (i, value) in values
+            .iter()
+            .enumerate()
+            .take(floor(to).saturating_add(1).max(0) as usize)
+            .skip(from as usize)
+        {
             let share = to.min(i as f32 + 1.0) - from.max(i as f32);
             (sum, total) = (sum + share * value, total + share);
         }

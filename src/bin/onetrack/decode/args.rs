@@ -152,7 +152,8 @@ pub(super) struct Raw {
 
 impl Args {
     pub(super) fn text_format(&self, pattern: &Pattern) -> TextFormat<'_> {
-        let mut format = TextFormat::new(pattern.alphabet(), pattern.order() * if self.cells { 2 } else { 1 });
+        let mut format =
+            TextFormat::new(pattern.alphabet(), pattern.order() * if self.cells { 2 } else { 1 });
         format = match self.kind {
             Some(Kind::Windows) => format.only(frame::Kind::Windows),
             Some(Kind::Scans) => format.only(frame::Kind::Scans),
@@ -171,7 +172,12 @@ impl Args {
 }
 
 fn raw(text: &str) -> Result<Raw, String> {
-    let form = || format!("expected u8:N, u16le:N, u16be:N or f32le:N, with N from 16 to {}", Scanner::MAX_PIXELS);
+    let form = || {
+        format!(
+            "expected u8:N, u16le:N, u16be:N or f32le:N, with N from 16 to {}",
+            Scanner::MAX_PIXELS
+        )
+    };
     let (name, count) = text.split_once(':').ok_or_else(form)?;
     let (size, read): (usize, fn(&[u8]) -> f32) = match name {
         "u8" => (1, |bytes| bytes[0].into()),
@@ -180,13 +186,20 @@ fn raw(text: &str) -> Result<Raw, String> {
         "f32le" => (4, |bytes| f32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]])),
         _ => return Err(form()),
     };
-    let count = count.parse().ok().filter(|count| (16..=Scanner::MAX_PIXELS).contains(count)).ok_or_else(form)?;
+    let count = count
+        .parse()
+        .ok()
+        .filter(|count| (16..=Scanner::MAX_PIXELS).contains(count))
+        .ok_or_else(form)?;
     Ok(Raw { size, count, read })
 }
 
 /// An open end is `usize::MAX`.
 fn range(text: &str) -> Result<Range<usize>, &'static str> {
     let end = |text: &str, open| if text.is_empty() { Some(open) } else { text.parse().ok() };
-    let range = text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..end(to, usize::MAX)?));
-    range.filter(|range| !range.is_empty()).ok_or("expected a range such as 32..3680 or 1.., with its start below its end")
+    let range =
+        text.split_once("..").and_then(|(from, to)| Some(end(from, 0)?..end(to, usize::MAX)?));
+    range
+        .filter(|range| !range.is_empty())
+        .ok_or("expected a range such as 32..3680 or 1.., with its start below its end")
 }

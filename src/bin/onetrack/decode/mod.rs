@@ -47,32 +47,72 @@ impl Subject {
     /// The subject, and the files that are left as inputs.
     fn new(args: &Args) -> Result<(Self, &[PathBuf])> {
         if let Some(n) = args.n {
-            let pattern = args.method.decoder(args.family.sequence(n)?, Decoder::DEFAULT_BUDGET)?.into();
-            return Ok((Self { pattern, code: args.code.map_or(LineCode::Plain, LineCode::from), track: None }, &args.files));
+            let pattern =
+                args.method.decoder(args.family.sequence(n)?, Decoder::DEFAULT_BUDGET)?.into();
+            return Ok((
+                Self {
+                    pattern,
+                    code: args.code.map_or(LineCode::Plain, LineCode::from),
+                    track: None,
+                },
+                &args.files,
+            ));
         }
-        let (path, inputs) = args.files.split_first().context("give a track file before any -w, or an order with -n")?;
+        let (path, inputs) = args
+            .files
+            .split_first()
+            .context("give a track file before any -w, or an order with -n")?;
         args.family.forbid()?;
         let mut track = files::read_track(path)?;
         if args.method.is_given() {
             track = args.method.apply(track, |_| Decoder::DEFAULT_BUDGET)?;
         }
-        Ok((Self { pattern: track.pattern().clone(), code: track.line_code(), track: Some(track) }, inputs))
+        Ok((
+            Self { pattern: track.pattern().clone(), code: track.line_code(), track: Some(track) },
+            inputs,
+        ))
     }
 }
 
 fn check(args: &Args, subject: &Subject, inputs: &[PathBuf]) -> Result<()> {
-    let (pattern, is_other_source) = (&subject.pattern, !args.windows.is_empty() || args.port.is_some());
+    let (pattern, is_other_source) =
+        (&subject.pattern, !args.windows.is_empty() || args.port.is_some());
     let shortest = pattern.order() * if args.cells { 2 } else { 1 };
-    let has_extension = |path: &Option<PathBuf>, known: &[&str]| path.as_ref().is_none_or(|path| known.contains(&&*files::extension(path)));
+    let has_extension = |path: &Option<PathBuf>, known: &[&str]| {
+        path.as_ref().is_none_or(|path| known.contains(&&*files::extension(path)))
+    };
     let faults = [
-        (is_other_source && !inputs.is_empty(), "give files, -w or --port, and only one of them".into()),
-        (!is_other_source && inputs.is_empty() && io::stdin().is_terminal(), "give something to decode: files, - for standard input, -w or --port".into()),
-        (args.packed.is_some() && !pattern.alphabet().is_power_of_two(), "--packed needs an alphabet that is a power of two".into()),
-        (args.window.is_some_and(|length| length < shortest), format!("--window must be at least {shortest}")),
-        (args.cells && (pattern.alphabet() > 2 || (subject.track.is_some() && subject.code != LineCode::Manchester)), "--cells needs a Manchester track".into()),
         (
-            pattern.is_closed() && args.max_step.is_some_and(|step| step.ceil() > (pattern.last_index() / 2) as f64),
-            format!("--max-step must be at most {}, under half the track, or turns cannot be counted", pattern.last_index() / 2),
+            is_other_source && !inputs.is_empty(),
+            "give files, -w or --port, and only one of them".into(),
+        ),
+        (
+            !is_other_source && inputs.is_empty() && io::stdin().is_terminal(),
+            "give something to decode: files, - for standard input, -w or --port".into(),
+        ),
+        (
+            args.packed.is_some() && !pattern.alphabet().is_power_of_two(),
+            "--packed needs an alphabet that is a power of two".into(),
+        ),
+        (
+            args.window.is_some_and(|length| length < shortest),
+            format!("--window must be at least {shortest}"),
+        ),
+        (
+            args.cells
+                && (pattern.alphabet() > 2
+                    || (subject.track.is_some() && subject.code != LineCode::Manchester)),
+            "--cells needs a Manchester track".into(),
+        ),
+        (
+            pattern.is_closed()
+                && args
+                    .max_step
+                    .is_some_and(|step| step.ceil() > (pattern.last_index() / 2) as f64),
+            format!(
+                "--max-step must be at most {}, under half the track, or turns cannot be counted",
+                pattern.last_index() / 2
+            ),
         ),
         (!has_extension(&args.plot, &["png", "svg"]), "name the --plot file .png or .svg".into()),
         (!has_extension(&args.overlay, &["png"]), "name the --overlay file .png".into()),
@@ -88,20 +128,29 @@ fn read_all(args: &Args, inputs: &[PathBuf], session: &mut Session) -> Result<()
         return port::read(device, args, session);
     }
     if !args.windows.is_empty() {
-        return args.windows.iter().try_for_each(|window| stream::read_argument(window, args, session));
+        return args
+            .windows
+            .iter()
+            .try_for_each(|window| stream::read_argument(window, args, session));
     }
     let standard_input = [PathBuf::from("-")];
     let mut inputs = if inputs.is_empty() { &standard_input } else { inputs };
-    let size = |path: &PathBuf| path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
+    let size =
+        |path: &PathBuf| path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
     progress::measure("decoding", inputs.iter().map(size).sum(), |bar| {
         while let (Some(path), false) = (inputs.first(), session.is_done()) {
-            let stills = inputs.iter().take_while(|path| pictures::is_still_file(path, args)).count();
+            let stills =
+                inputs.iter().take_while(|path| pictures::is_still_file(path, args)).count();
             if stills > 0 {
-                pictures::read_files(&inputs[..stills], session, |path| bar.inc(size(path).unwrap_or(0)))?;
+                pictures::read_files(&inputs[..stills], session, |path| {
+                    bar.inc(size(path).unwrap_or(0))
+                })?;
             } else {
                 session.start_file(path);
                 match open(path) {
-                    Ok(input) => read_one(path, bar.wrap_read(input), size(path).is_none(), args, session)?,
+                    Ok(input) => {
+                        read_one(path, bar.wrap_read(input), size(path).is_none(), args, session)?
+                    }
                     Err(error) => session.bad_file(&error)?,
                 }
             }
@@ -121,10 +170,18 @@ fn open(path: &Path) -> Result<Box<dyn Read>> {
     Ok(Box::new(File::open(path).with_context(|| format!("cannot read {}", path.display()))?))
 }
 
-fn read_one(path: &Path, mut input: impl Read, is_live: bool, args: &Args, session: &mut Session) -> Result<()> {
+fn read_one(
+    path: &Path,
+    mut input: impl Read,
+    is_live: bool,
+    args: &Args,
+    session: &mut Session,
+) -> Result<()> {
     let mut start = vec![];
     // No more is waited for than it takes to rule pictures out.
-    while pictures::content(&start, args) == Content::Undecided && input.by_ref().take(1).read_to_end(&mut start)? == 1 {}
+    while pictures::content(&start, args) == Content::Undecided
+        && input.by_ref().take(1).read_to_end(&mut start)? == 1
+    {}
     let content = pictures::content(&start, args);
     let input = Cursor::new(start).chain(input);
     match content {

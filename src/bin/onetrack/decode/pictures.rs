@@ -29,8 +29,22 @@ const MAX_BYTES: u64 = 8 * MAX_PIXELS;
 const VIDEO: &[u8] = b"YUV4MPEG2";
 /// How pictures start; `?` is any byte. The last few are known only to be refused by name.
 const STILLS: [&[u8]; 16] = [
-    b"\x89PNG", b"\xff\xd8\xff", b"BM????\0\0\0\0", b"II*\0", b"MM\0*", b"P2\n", b"P4\n", b"P5\n", b"P6\n", b"P5 ", b"P6 ", b"P5\r", b"P7\n",
-    b"GIF8", b"RIFF????WEBP", b"\0\0\0?ftyp",
+    b"\x89PNG",
+    b"\xff\xd8\xff",
+    b"BM????\0\0\0\0",
+    b"II*\0",
+    b"MM\0*",
+    b"P2\n",
+    b"P4\n",
+    b"P5\n",
+    b"P6\n",
+    b"P5 ",
+    b"P6 ",
+    b"P5\r",
+    b"P7\n",
+    b"GIF8",
+    b"RIFF????WEBP",
+    b"\0\0\0?ftyp",
 ];
 
 #[derive(PartialEq)]
@@ -50,7 +64,9 @@ pub(super) fn content(start: &[u8], args: &Args) -> Content {
     if args.raw.is_some() || args.kind.is_some_and(|kind| kind != Kind::Pictures) {
         return Content::Other;
     }
-    let agrees = |magic: &&[u8]| magic.iter().zip(start).all(|(&wanted, &byte)| wanted == byte || wanted == b'?');
+    let agrees = |magic: &&[u8]| {
+        magic.iter().zip(start).all(|(&wanted, &byte)| wanted == byte || wanted == b'?')
+    };
     match STILLS.into_iter().chain([VIDEO]).filter(agrees).min_by_key(|magic| magic.len()) {
         None => Content::Other,
         Some(magic) if magic.len() > start.len() => Content::Undecided,
@@ -62,14 +78,24 @@ pub(super) fn content(start: &[u8], args: &Args) -> Content {
 /// Whether `path` is a file on disk that is a picture, or is named as one.
 pub(super) fn is_still_file(path: &Path, args: &Args) -> bool {
     let mut start = vec![];
-    let is_named_so = args.kind.is_none() && args.raw.is_none() && image::ImageFormat::from_path(path).is_ok();
-    path.is_file() && File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_ok() && (is_named_so || content(&start, args) == Content::Still)
+    let is_named_so =
+        args.kind.is_none() && args.raw.is_none() && image::ImageFormat::from_path(path).is_ok();
+    path.is_file()
+        && File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_ok()
+        && (is_named_so || content(&start, args) == Content::Still)
 }
 
 /// Reads picture files on all cores, and reports them in order.
-pub(super) fn read_files(paths: &[PathBuf], session: &mut Session, mut done: impl FnMut(&PathBuf)) -> Result<()> {
+pub(super) fn read_files(
+    paths: &[PathBuf],
+    session: &mut Session,
+    mut done: impl FnMut(&PathBuf),
+) -> Result<()> {
     let (reader, follows) = (reader(session)?, session.args.follow);
-    let workers = thread::available_parallelism().map_or(1, usize::from).min(paths.len()).min(if follows { 1 } else { 16 });
+    let workers = thread::available_parallelism()
+        .map_or(1, usize::from)
+        .min(paths.len())
+        .min(if follows { 1 } else { 16 });
     thread::scope(|scope| {
         let start_worker = |first: usize| {
             let (sender, receiver) = mpsc::sync_channel(1);
@@ -77,7 +103,8 @@ pub(super) fn read_files(paths: &[PathBuf], session: &mut Session, mut done: imp
                 let mut pose = None;
                 paths.iter().skip(first).step_by(workers).try_for_each(|path| {
                     let file = File::open(path).map_err(anyhow::Error::from);
-                    let searched = file.and_then(|file| search(&reader, BufReader::new(file), &mut pose));
+                    let searched =
+                        file.and_then(|file| search(&reader, BufReader::new(file), &mut pose));
                     pose = pose.filter(|_| follows);
                     sender.send(searched).ok()
                 })
@@ -105,8 +132,16 @@ pub(super) fn read_stream(path: &Path, input: impl Read, session: &mut Session) 
 
 pub(super) fn read_video(input: impl Read, session: &mut Session) -> Result<()> {
     let (reader, mut pose) = (reader(session)?, None);
-    let fault = |error: y4m::Error| anyhow!("the Y4M video cannot be read ({error}); write it with `ffmpeg -pix_fmt gray -f yuv4mpegpipe`");
-    let mut video = y4m::Decoder::new_with_limits(BufReader::new(input), y4m::Limits { bytes: MAX_BYTES as usize }).map_err(fault)?;
+    let fault = |error: y4m::Error| {
+        anyhow!(
+            "the Y4M video cannot be read ({error}); write it with `ffmpeg -pix_fmt gray -f yuv4mpegpipe`"
+        )
+    };
+    let mut video = y4m::Decoder::new_with_limits(
+        BufReader::new(input),
+        y4m::Limits { bytes: MAX_BYTES as usize },
+    )
+    .map_err(fault)?;
     let (width, height, depth) = (video.get_width(), video.get_height(), video.get_bit_depth());
     check_size(width as u64, height as u64)?;
     for number in 1.. {
@@ -114,8 +149,17 @@ pub(super) fn read_video(input: impl Read, session: &mut Session) -> Result<()> 
             Err(y4m::Error::EOF) => break,
             frame => frame.map_err(fault)?,
         };
-        let narrowed = (depth > 8).then(|| frame.get_y_plane().as_chunks().0.iter().map(|&pair| (u16::from_le_bytes(pair) >> (depth - 8)) as u8).collect::<Vec<_>>());
-        let picture = Picture::new(narrowed.as_deref().unwrap_or(frame.get_y_plane()), width, height, width)?;
+        let narrowed = (depth > 8).then(|| {
+            frame
+                .get_y_plane()
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&pair| (u16::from_le_bytes(pair) >> (depth - 8)) as u8)
+                .collect::<Vec<_>>()
+        });
+        let picture =
+            Picture::new(narrowed.as_deref().unwrap_or(frame.get_y_plane()), width, height, width)?;
         let sighting = look(&reader, picture, &mut pose);
         pose = pose.filter(|_| session.args.follow);
         report(Origin { number: Some(number), ..Origin::default() }, picture, &sighting, session)?;
@@ -127,7 +171,10 @@ pub(super) fn read_video(input: impl Read, session: &mut Session) -> Result<()> 
 }
 
 fn reader<'s>(session: &Session<'s>) -> Result<PictureReader<'s>> {
-    let track = session.subject.track.as_ref().context("a picture needs a track file, for its shape; make one with `onetrack design`")?;
+    let track =
+        session.subject.track.as_ref().context(
+            "a picture needs a track file, for its shape; make one with `onetrack design`",
+        )?;
     let reader = PictureReader::new(track).ok().context("pictures need a track with an alphabet of 2, since grey levels cannot be told from uneven light")?;
     Ok(reader.mirrored(session.args.reversed).inverted(session.args.inverted))
 }
@@ -157,19 +204,37 @@ fn report_still(path: &Path, searched: Searched, session: &mut Session) -> Resul
         Err(error) => {
             session.placer.miss(1);
             session.record(origin, &Outcome { result: Err(Failure::BadFile), is_fine: true })?;
-            session.bad_file(&anyhow!("cannot read {} as a PNG, JPEG, PGM, BMP or TIFF picture: {error}", path.display()))
+            session.bad_file(&anyhow!(
+                "cannot read {} as a PNG, JPEG, PGM, BMP or TIFF picture: {error}",
+                path.display()
+            ))
         }
     }
 }
 
-fn report(origin: Origin, picture: Picture, sighting: &Sighting, session: &mut Session) -> Result<()> {
+fn report(
+    origin: Origin,
+    picture: Picture,
+    sighting: &Sighting,
+    session: &mut Session,
+) -> Result<()> {
     session.summary.pictures += 1;
     let number = session.summary.pictures;
-    if let Some(name) = session.args.overlay.as_ref().map(|path| path.to_string_lossy()).filter(|name| number == 1 || name.contains("{}")) {
-        session::write_chart(&Chart::of_picture(picture, sighting), Path::new(&name.replace("{}", &number.to_string())))?;
+    if let Some(name) = session
+        .args
+        .overlay
+        .as_ref()
+        .map(|path| path.to_string_lossy())
+        .filter(|name| number == 1 || name.contains("{}"))
+    {
+        session::write_chart(
+            &Chart::of_picture(picture, sighting),
+            Path::new(&name.replace("{}", &number.to_string())),
+        )?;
     }
     if number == 1 && sighting.result().is_err() {
-        session.summary.fits_inverted = reader(session)?.inverted(!session.args.inverted).read(picture).result().is_ok();
+        session.summary.fits_inverted =
+            reader(session)?.inverted(!session.args.inverted).read(picture).result().is_ok();
     }
     let result = session.placer.confirm(sighting.result()).map_err(Failure::Refused);
     session.record(origin, &Outcome { result, is_fine: true })?;
@@ -185,7 +250,8 @@ fn check_size(width: u64, height: u64) -> Result<()> {
 
 /// The picture in grey, upright.
 fn load(file: impl BufRead + Seek) -> Result<GrayImage> {
-    let (mut reader, mut limits) = (ImageReader::new(file).with_guessed_format()?, Limits::default());
+    let (mut reader, mut limits) =
+        (ImageReader::new(file).with_guessed_format()?, Limits::default());
     limits.max_alloc = Some(MAX_BYTES);
     reader.limits(limits);
     let mut decoder = reader.into_decoder()?;
@@ -195,16 +261,33 @@ fn load(file: impl BufRead + Seek) -> Result<GrayImage> {
 
     let pixels = match DynamicImage::from_decoder(decoder)? {
         DynamicImage::ImageLuma8(grey) => grey.into_raw(),
-        DynamicImage::ImageRgb8(colour) => colour.as_chunks().0.iter().map(|rgb: &[u8; 3]| luma(rgb.map(u32::from)) as u8).collect(),
+        DynamicImage::ImageRgb8(colour) => colour
+            .as_chunks()
+            .0
+            .iter()
+            .map(|rgb: &[u8; 3]| luma(rgb.map(u32::from)) as u8)
+            .collect(),
         other => {
-            let over_white = |&[red, green, blue, alpha]: &[u16; 4]| 65_535 - (65_535 - luma([red, green, blue].map(u32::from))) * u32::from(alpha) / 65_535;
-            let levels: Vec<u16> = other.into_rgba16().as_chunks().0.iter().map(|rgba| over_white(rgba) as u16).collect();
+            let over_white = |&[red, green, blue, alpha]: &[u16; 4]| {
+                65_535
+                    - (65_535 - luma([red, green, blue].map(u32::from))) * u32::from(alpha) / 65_535
+            };
+            let levels: Vec<u16> = other
+                .into_rgba16()
+                .as_chunks()
+                .0
+                .iter()
+                .map(|rgba| over_white(rgba) as u16)
+                .collect();
             // A camera's 10 or 12 bits often sit at the bottom of 16.
             let top = levels.iter().fold(255, |top, &level| u32::from(level).max(top));
             levels.iter().map(|&level| ((u32::from(level) * 255 + top / 2) / top) as u8).collect()
         }
     };
-    let mut grey = DynamicImage::from(GrayImage::from_raw(width, height, pixels).context("its size is not what its header says")?);
+    let mut grey = DynamicImage::from(
+        GrayImage::from_raw(width, height, pixels)
+            .context("its size is not what its header says")?,
+    );
     grey.apply_orientation(orientation);
     Ok(grey.into_luma8())
 }

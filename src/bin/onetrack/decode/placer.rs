@@ -1,7 +1,11 @@
 //! Hands each kind of frame to its decoder.
 
 use anyhow::{Context, Result, bail};
-use onetrack::{Direction, Fix, Follower, Locator, Refusal, Scanner, frame::Frame, locate::{Head, Inspection}};
+use onetrack::{
+    Direction, Fix, Follower, Locator, Refusal, Scanner,
+    frame::Frame,
+    locate::{Head, Inspection},
+};
 
 use super::{Args, Subject};
 
@@ -66,14 +70,23 @@ impl<'s> Placer<'s> {
     /// The frame as a packed word, if it is a bare window that can be decoded in a batch.
     pub(super) fn packed(&self, frame: Frame) -> Option<u64> {
         let (Frame::Window(window), pattern) = (frame, &self.subject.pattern) else { return None };
-        let is_plain = self.follower.is_none() && !self.args.cells && self.args.max_errors.unwrap_or(0) == 0 && !self.args.method.is_given();
+        let is_plain = self.follower.is_none()
+            && !self.args.cells
+            && self.args.max_errors.unwrap_or(0) == 0
+            && !self.args.method.is_given();
         let sequence = pattern.decoder()?.sequence();
         let (k, bits) = (sequence.alphabet(), sequence.alphabet().ilog2());
         if !(is_plain && k.is_power_of_two() && window.len() == sequence.order()) {
             return None;
         }
-        let append = |word: u64, symbol: &Option<u8>| Some(word << bits | u64::from(symbol.filter(|&symbol| u16::from(symbol) < k)?));
-        let word = if self.mounting.reversed { window.iter().rev().try_fold(0, append) } else { window.iter().try_fold(0, append) }?;
+        let append = |word: u64, symbol: &Option<u8>| {
+            Some(word << bits | u64::from(symbol.filter(|&symbol| u16::from(symbol) < k)?))
+        };
+        let word = if self.mounting.reversed {
+            window.iter().rev().try_fold(0, append)
+        } else {
+            window.iter().try_fold(0, append)
+        }?;
         Some(if self.mounting.inverted { sequence.last_index() - word } else { word })
     }
 
@@ -83,14 +96,20 @@ impl<'s> Placer<'s> {
             Frame::Scan(samples) => self.scan(samples)?,
             Frame::Step(symbol, direction) => {
                 let is_forward = (direction == Direction::Forward) != self.mounting.reversed;
-                self.head.push(self.upright(symbol), if is_forward { Direction::Forward } else { Direction::Backward })
+                self.head.push(
+                    self.upright(symbol),
+                    if is_forward { Direction::Forward } else { Direction::Backward },
+                )
             }
             _ => {
                 self.miss(1);
                 return Ok(Outcome { result: Err(Failure::Cut), is_fine: false });
             }
         };
-        Ok(Outcome { result: result.map_err(Failure::Refused), is_fine: self.args.cells || matches!(frame, Frame::Scan(_)) })
+        Ok(Outcome {
+            result: result.map_err(Failure::Refused),
+            is_fine: self.args.cells || matches!(frame, Frame::Scan(_)),
+        })
     }
 
     /// Checks a result against the motion so far, when following.
@@ -99,7 +118,10 @@ impl<'s> Placer<'s> {
     }
 
     /// The selected pixels of a scan, and how they are read.
-    pub(super) fn inspect<'a>(&mut self, samples: &'a [f32]) -> Result<(&'a [f32], Inspection<'_>)> {
+    pub(super) fn inspect<'a>(
+        &mut self,
+        samples: &'a [f32],
+    ) -> Result<(&'a [f32], Inspection<'_>)> {
         let (scanner, samples) = self.prepare(samples)?;
         Ok((samples, scanner.inspect(samples, &mut self.workspace)))
     }
@@ -131,7 +153,9 @@ impl<'s> Placer<'s> {
 
     fn scan(&mut self, samples: &[f32]) -> Result<Result<Fix, Refusal>> {
         let (scanner, samples) = self.prepare(samples)?;
-        let quick = self.last_scan.and_then(|last| scanner.like(&last).locate(samples, &mut self.workspace).ok());
+        let quick = self
+            .last_scan
+            .and_then(|last| scanner.like(&last).locate(samples, &mut self.workspace).ok());
         let result = quick.map_or_else(|| scanner.locate(samples, &mut self.workspace), Ok);
         self.last_scan = result.ok().filter(|_| self.args.follow);
         Ok(self.confirm(result))
@@ -142,7 +166,9 @@ impl<'s> Placer<'s> {
         let scanner = scanner.context("line scans need a track with an alphabet of 2, since grey levels cannot be told from uneven light")?;
         let scanner = scanner.reversed(self.mounting.reversed).inverted(self.mounting.inverted);
         let wanted = self.args.pixels.clone().unwrap_or(0..usize::MAX);
-        let Some(selected) = samples.get(wanted.start..if wanted.end == usize::MAX { samples.len() } else { wanted.end }) else {
+        let Some(selected) = samples
+            .get(wanted.start..if wanted.end == usize::MAX { samples.len() } else { wanted.end })
+        else {
             bail!("the scans have only {} pixels; keep --pixels within 0..{0}", samples.len());
         };
         self.workspace.resize(Scanner::workspace_len(selected.len()), 0.0);

@@ -54,7 +54,12 @@ struct Shared {
 }
 
 pub(super) fn read(device: &Path, args: &Args, session: &mut Session) -> Result<()> {
-    let advice = || format!("cannot open {}; check that it is plugged in, not in use, and that you may use it (on Linux, the dialout group)", device.display());
+    let advice = || {
+        format!(
+            "cannot open {}; check that it is plugged in, not in use, and that you may use it (on Linux, the dialout group)",
+            device.display()
+        )
+    };
     let mut port = SerialPort::open(device, args.baud).with_context(advice)?;
     port.set_read_timeout(Duration::from_secs(3600))?;
     // Many USB boards send nothing until these are raised; a port without them does not care.
@@ -91,7 +96,10 @@ pub(super) fn read(device: &Path, args: &Args, session: &mut Session) -> Result<
         if let (Some(error), false) = (end, session.is_done()) {
             stream.interrupt(&Loss::default(), session)?;
             stream.finish(session)?;
-            bail!("{} was unplugged or closed ({error}); reconnect it, and start again", device.display());
+            bail!(
+                "{} was unplugged or closed ({error}); reconnect it, and start again",
+                device.display()
+            );
         }
     }
     Ok(())
@@ -113,7 +121,11 @@ impl Shared {
                     inbox.waiting += length;
                     inbox.drop_stale();
                 }
-                Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock
+                    ) => {}
                 Err(error) => break error,
             }
             self.arrived.notify_one();
@@ -124,7 +136,9 @@ impl Shared {
 
     /// Waits a little for bytes, and takes one chunk: the rest can still be dropped if that is slow.
     fn take(&self) -> Delivery {
-        let waited = self.arrived.wait_timeout_while(self.lock(), POLL, |inbox| inbox.chunks.is_empty() && inbox.end.is_none());
+        let waited = self.arrived.wait_timeout_while(self.lock(), POLL, |inbox| {
+            inbox.chunks.is_empty() && inbox.end.is_none()
+        });
         let (mut inbox, _) = waited.unwrap_or_else(PoisonError::into_inner);
         inbox.drop_stale();
         let chunk = inbox.chunks.pop_front();
@@ -136,7 +150,10 @@ impl Shared {
 
 impl Inbox {
     fn drop_stale(&mut self) {
-        while self.chunks.front().is_some_and(|(arrival, _)| arrival.elapsed() > MAX_AGE || self.waiting > MAX_WAITING)
+        while self
+            .chunks
+            .front()
+            .is_some_and(|(arrival, _)| arrival.elapsed() > MAX_AGE || self.waiting > MAX_WAITING)
             && let Some((_, bytes)) = self.chunks.pop_front()
         {
             self.waiting -= bytes.len();

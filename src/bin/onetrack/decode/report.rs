@@ -18,8 +18,30 @@ use crate::values::{self, rounded};
 
 /// Every field, in the order of the CSV's columns. JSON has only those that apply.
 const FIELDS: [&str; 24] = [
-    "status", "index", "position", "degrees", "mm", "turns", "velocity", "reacquired", "checked", "corrected", "uncertainty", "margin",
-    "scale", "contrast", "blur", "symbols", "reason", "candidates", "file", "line", "frame", "counter", "micros", "missed",
+    "status",
+    "index",
+    "position",
+    "degrees",
+    "mm",
+    "turns",
+    "velocity",
+    "reacquired",
+    "checked",
+    "corrected",
+    "uncertainty",
+    "margin",
+    "scale",
+    "contrast",
+    "blur",
+    "symbols",
+    "reason",
+    "candidates",
+    "file",
+    "line",
+    "frame",
+    "counter",
+    "micros",
+    "missed",
 ];
 const REFRESH: Duration = Duration::from_millis(40);
 
@@ -80,7 +102,10 @@ pub(super) struct Report<'s> {
 impl<'s> Report<'s> {
     pub(super) fn new(args: &Args, subject: &'s Subject, names_files: bool) -> Result<Self> {
         let is_live = args.live || (args.port.is_some() && io::stdout().is_terminal());
-        let style = [(args.json, Style::Json), (args.csv, Style::Csv), (is_live, Style::Live)].iter().find(|(is, _)| *is).map_or(Style::Lines, |(_, style)| *style);
+        let style = [(args.json, Style::Json), (args.csv, Style::Csv), (is_live, Style::Live)]
+            .iter()
+            .find(|(is, _)| *is)
+            .map_or(Style::Lines, |(_, style)| *style);
         if subject.track.is_none() && (args.zero.is_some() || args.count_down) {
             bail!("--zero and --count-down move degrees and mm, which need a track file");
         }
@@ -92,7 +117,11 @@ impl<'s> Report<'s> {
             direction: if args.count_down { Direction::Backward } else { Direction::Forward },
             zero: args.zero.as_deref().map_or(Ok(Some(0.0)), |place| zero(place, subject))?,
             first_turns: None,
-            pending: if style == Style::Csv { format!("{}\n", FIELDS.join(",")).into_bytes() } else { vec![] },
+            pending: if style == Style::Csv {
+                format!("{}\n", FIELDS.join(",")).into_bytes()
+            } else {
+                vec![]
+            },
             shown: None,
         })
     }
@@ -108,7 +137,11 @@ impl<'s> Report<'s> {
         match self.style {
             Style::Json => {
                 fields(origin, file, outcome, measure.as_ref(), |name, value| {
-                    out.extend_from_slice(if std::mem::replace(&mut column, 1) == 0 { b"{\"" } else { b",\"" });
+                    out.extend_from_slice(if std::mem::replace(&mut column, 1) == 0 {
+                        b"{\""
+                    } else {
+                        b",\""
+                    });
                     out.extend_from_slice(name.as_bytes());
                     out.extend_from_slice(b"\":");
                     value.write_json(out);
@@ -129,13 +162,20 @@ impl<'s> Report<'s> {
             Style::Live => {
                 out.clear();
                 // Back to the start of the line, with wrapping off; then clear the rest of it.
-                _ = write!(out, "\r\x1b[?7l{}\x1b[K\x1b[?7h", Line { origin, file, outcome, measure });
+                _ = write!(
+                    out,
+                    "\r\x1b[?7l{}\x1b[K\x1b[?7h",
+                    Line { origin, file, outcome, measure }
+                );
             }
         }
     }
 
     pub(super) fn flush(&mut self) -> Result<()> {
-        if self.pending.is_empty() || (self.style == Style::Live && self.shown.is_some_and(|shown| shown.elapsed() < REFRESH)) {
+        if self.pending.is_empty()
+            || (self.style == Style::Live
+                && self.shown.is_some_and(|shown| shown.elapsed() < REFRESH))
+        {
             return Ok(());
         }
         let mut out = io::stdout().lock();
@@ -154,13 +194,16 @@ impl<'s> Report<'s> {
 
     fn measure(&mut self, fix: &Fix) -> Measure {
         let datum = Datum::new(*self.zero.get_or_insert(fix.position()), self.direction);
-        let ((position, turns), track) = (datum.measure(&self.subject.pattern, fix), self.subject.track.as_ref());
+        let ((position, turns), track) =
+            (datum.measure(&self.subject.pattern, fix), self.subject.track.as_ref());
         let sign = if self.direction == Direction::Forward { 1.0 } else { -1.0 };
         Measure {
             degrees: track.and_then(|track| track.degrees(position)),
             mm: track.and_then(|track| track.mm(position)),
             turns: fix.motion.map(|_| turns - *self.first_turns.get_or_insert(turns)),
-            velocity: fix.motion.map(|motion| (sign * f64::from(motion.velocity) * 1e4).round() / 1e4 + 0.0),
+            velocity: fix
+                .motion
+                .map(|motion| (sign * f64::from(motion.velocity) * 1e4).round() / 1e4 + 0.0),
         }
     }
 }
@@ -171,22 +214,34 @@ fn zero(place: &str, subject: &Subject) -> Result<Option<f64>> {
     let position = match number.as_ref().map(|(value, unit)| (*value, unit.as_str())) {
         _ if place == "first" => return Ok(None),
         Some((symbols, "")) => Some(symbols),
-        Some((degrees, "deg" | "°")) => track.and_then(|track| Some(degrees / track.degrees(1.0)?)),
+        Some((degrees, "deg" | "°")) => {
+            track.and_then(|track| Some(degrees / track.degrees(1.0)?))
+        }
         _ => track.and_then(|track| Some(values::signed_length(place).ok()? / track.mm(1.0)?)),
     };
     if position.is_none_or(|position| position.abs() > 1e13) {
-        bail!("--zero takes a position in symbols, `first`, degrees on a disc or drum (90deg), or a length on a strip or drum (12mm)");
+        bail!(
+            "--zero takes a position in symbols, `first`, degrees on a disc or drum (90deg), or a length on a strip or drum (12mm)"
+        );
     }
     Ok(position)
 }
 
 impl Failure {
     pub(super) fn status(&self) -> &'static str {
-        if matches!(self, Self::Refused(refusal) if refusal.is_ambiguous()) { "ambiguous" } else { "unreadable" }
+        if matches!(self, Self::Refused(refusal) if refusal.is_ambiguous()) {
+            "ambiguous"
+        } else {
+            "unreadable"
+        }
     }
 
     fn candidates(&self) -> &[u64] {
-        if let Self::Refused(Refusal::Ambiguous(candidates)) = self { candidates.as_slice() } else { &[] }
+        if let Self::Refused(Refusal::Ambiguous(candidates)) = self {
+            candidates.as_slice()
+        } else {
+            &[]
+        }
     }
 }
 
@@ -202,8 +257,15 @@ impl fmt::Display for Failure {
 
 /// Gives `each` the fields that apply, in the order of [`FIELDS`].
 #[inline]
-fn fields(origin: &Origin, file: Option<&str>, outcome: &Outcome, measure: Option<&Measure>, mut each: impl FnMut(&'static str, Value)) {
-    let mut maybe = |name, value: Option<Value>| value.into_iter().for_each(|value| each(name, value));
+fn fields(
+    origin: &Origin,
+    file: Option<&str>,
+    outcome: &Outcome,
+    measure: Option<&Measure>,
+    mut each: impl FnMut(&'static str, Value),
+) {
+    let mut maybe =
+        |name, value: Option<Value>| value.into_iter().for_each(|value| each(name, value));
     match &outcome.result {
         Ok(fix) => {
             maybe("status", Some(Value::Word("ok")));
@@ -215,12 +277,23 @@ fn fields(origin: &Origin, file: Option<&str>, outcome: &Outcome, measure: Optio
                 maybe("turns", measure.turns.map(Value::Signed));
                 maybe("velocity", measure.velocity.map(Value::Real));
             }
-            maybe("reacquired", fix.motion.filter(|motion| motion.reacquired).map(|_| Value::Flag(true)));
+            maybe(
+                "reacquired",
+                fix.motion.filter(|motion| motion.reacquired).map(|_| Value::Flag(true)),
+            );
             maybe("checked", Some(Value::Flag(fix.checked)));
             maybe("corrected", Some(Value::Whole(fix.corrected.into())));
             if let Some(evidence) = fix.evidence {
-                let values = [evidence.uncertainty, evidence.margin, evidence.scale, evidence.contrast, evidence.blur];
-                for (name, value) in ["uncertainty", "margin", "scale", "contrast", "blur"].into_iter().zip(values) {
+                let values = [
+                    evidence.uncertainty,
+                    evidence.margin,
+                    evidence.scale,
+                    evidence.contrast,
+                    evidence.blur,
+                ];
+                for (name, value) in
+                    ["uncertainty", "margin", "scale", "contrast", "blur"].into_iter().zip(values)
+                {
                     maybe(name, Some(Value::Real(rounded(value.into(), 4))));
                 }
                 maybe("symbols", Some(Value::Whole(evidence.symbols.into())));
@@ -229,7 +302,10 @@ fn fields(origin: &Origin, file: Option<&str>, outcome: &Outcome, measure: Optio
         Err(failure) => {
             maybe("status", Some(Value::Word(failure.status())));
             maybe("reason", Some(Value::Text(&failure.to_string())));
-            maybe("candidates", Some(failure.candidates()).filter(|list| !list.is_empty()).map(Value::List));
+            maybe(
+                "candidates",
+                Some(failure.candidates()).filter(|list| !list.is_empty()).map(Value::List),
+            );
         }
     }
     maybe("file", file.map(Value::Text));
@@ -250,9 +326,13 @@ impl Value<'_> {
     fn write_json(self, out: &mut Vec<u8>) {
         // Writing to a vector cannot fail.
         match self {
-            Self::Word(word) => [b"\"", word.as_bytes(), b"\""].into_iter().for_each(|part| out.extend_from_slice(part)),
+            Self::Word(word) => [b"\"", word.as_bytes(), b"\""]
+                .into_iter()
+                .for_each(|part| out.extend_from_slice(part)),
             Self::Text(text) => _ = serde_json::to_writer(out, text),
-            Self::Whole(number) => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
+            Self::Whole(number) => {
+                out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes())
+            }
             Self::Signed(number) => _ = serde_json::to_writer(out, &number),
             Self::Real(number) => _ = serde_json::to_writer(out, &number),
             Self::Flag(flag) => _ = serde_json::to_writer(out, &flag),
@@ -265,10 +345,13 @@ impl Value<'_> {
             Self::Word(word) => out.extend(word.bytes()),
             Self::Text(text) => {
                 // A spreadsheet would run a file name that starts like a formula.
-                let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+                let guard =
+                    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
                 _ = write!(out, "\"{guard}{}\"", text.replace('"', "\"\""));
             }
-            Self::List(list) => out.extend(list.iter().map(u64::to_string).collect::<Vec<_>>().join(" ").bytes()),
+            Self::List(list) => {
+                out.extend(list.iter().map(u64::to_string).collect::<Vec<_>>().join(" ").bytes())
+            }
             number => number.write_json(out),
         }
     }
@@ -296,7 +379,11 @@ impl fmt::Display for Line<'_> {
             (Ok(fix), Some(measure)) => self.fix(f, fix, measure)?,
             (Err(failure), _) => {
                 write!(f, "{}: {failure}", failure.status())?;
-                failure.candidates().iter().zip([": "].into_iter().chain(std::iter::repeat(", "))).try_for_each(|(index, gap)| write!(f, "{gap}{index}"))?;
+                failure
+                    .candidates()
+                    .iter()
+                    .zip([": "].into_iter().chain(std::iter::repeat(", ")))
+                    .try_for_each(|(index, gap)| write!(f, "{gap}{index}"))?;
             }
             _ => {}
         }
@@ -310,7 +397,12 @@ impl Line<'_> {
         measure.degrees.iter().try_for_each(|degrees| write!(f, "{degrees:.decimals$}°  "))?;
         measure.mm.iter().try_for_each(|mm| write!(f, "{mm:.decimals$} mm  "))?;
         match fix.evidence {
-            Some(evidence) => write!(f, "position {:.4} ± {}", fix.position(), rounded(evidence.uncertainty.into(), 1))?,
+            Some(evidence) => write!(
+                f,
+                "position {:.4} ± {}",
+                fix.position(),
+                rounded(evidence.uncertainty.into(), 1)
+            )?,
             None if self.outcome.is_fine => write!(f, "position {:.1}", fix.position())?,
             None => write!(f, "index {}", fix.index)?,
         }
@@ -321,7 +413,13 @@ impl Line<'_> {
         if fix.corrected > 0 {
             write!(f, "  ({} corrected)", fix.corrected)?;
         }
-        let remarks = [(fix.motion.is_some_and(|motion| motion.reacquired), "  (found again)"), (!fix.checked, "  (unchecked)")];
-        remarks.iter().filter(|(applies, _)| *applies).try_for_each(|(_, remark)| f.write_str(remark))
+        let remarks = [
+            (fix.motion.is_some_and(|motion| motion.reacquired), "  (found again)"),
+            (!fix.checked, "  (unchecked)"),
+        ];
+        remarks
+            .iter()
+            .filter(|(applies, _)| *applies)
+            .try_for_each(|(_, remark)| f.write_str(remark))
     }
 }

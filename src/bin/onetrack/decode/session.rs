@@ -39,7 +39,11 @@ impl<'s> Session<'s> {
         Ok(Self {
             args,
             subject,
-            placer: Placer::new(args, subject, Mounting { reversed: args.reversed, inverted: args.inverted }),
+            placer: Placer::new(
+                args,
+                subject,
+                Mounting { reversed: args.reversed, inverted: args.inverted },
+            ),
             summary: Summary::default(),
             report: Report::new(args, subject, names_files)?,
             words: vec![],
@@ -82,7 +86,9 @@ impl<'s> Session<'s> {
             self.frames_left -= 1;
             return Ok(());
         }
-        if let (Frame::Scan(samples), Some(path), false) = (frame, &self.args.plot, self.has_plotted) {
+        if let (Frame::Scan(samples), Some(path), false) =
+            (frame, &self.args.plot, self.has_plotted)
+        {
             let (samples, inspection) = self.placer.inspect(samples)?;
             write_chart(&Chart::of_scan(samples, &inspection), path)?;
             self.has_plotted = true;
@@ -109,7 +115,12 @@ impl<'s> Session<'s> {
     pub(super) fn finish(mut self, is_complete: bool) -> Result<ExitCode> {
         self.flush()?;
         self.report.finish()?;
-        self.summary.print(self.args, self.subject, is_complete && !self.has_bad_file, self.has_plotted);
+        self.summary.print(
+            self.args,
+            self.subject,
+            is_complete && !self.has_bad_file,
+            self.has_plotted,
+        );
         Ok(ExitCode::from(if self.has_bad_file { 2 } else { u8::from(self.summary.placed == 0) }))
     }
 
@@ -119,7 +130,10 @@ impl<'s> Session<'s> {
         }
         let mut origins = self.origins.drain(..);
         self.subject.pattern.index_of_each(&self.words, |index| {
-            let outcome = Outcome { result: index.map(Fix::at).ok_or(Failure::Refused(Refusal::NotOnTrack)), is_fine: false };
+            let outcome = Outcome {
+                result: index.map(Fix::at).ok_or(Failure::Refused(Refusal::NotOnTrack)),
+                is_fine: false,
+            };
             self.summary.count(&outcome);
             self.report.write(&origins.next().unwrap_or_default(), &outcome);
         })?;
@@ -129,5 +143,11 @@ impl<'s> Session<'s> {
 }
 
 pub(super) fn write_chart(chart: &Chart, path: &Path) -> Result<()> {
-    files::write(path, Replace::AllButTracks, |out| Ok(if files::extension(path) == "svg" { chart.write_svg(out) } else { chart.write_png(out) }?))
+    files::write(path, Replace::AllButTracks, |out| {
+        Ok(if files::extension(path) == "svg" {
+            chart.write_svg(out)
+        } else {
+            chart.write_png(out)
+        }?)
+    })
 }

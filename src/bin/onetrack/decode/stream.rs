@@ -53,7 +53,9 @@ pub(super) struct Loss {
 impl Loss {
     pub(super) fn add(&mut self, bytes: &[u8]) {
         self.bytes += bytes.len();
-        for (count, end) in [(&mut self.line_feeds, b'\n'), (&mut self.returns, b'\r'), (&mut self.zeros, 0)] {
+        for (count, end) in
+            [(&mut self.line_feeds, b'\n'), (&mut self.returns, b'\r'), (&mut self.zeros, 0)]
+        {
             *count += memchr::memchr_iter(end, bytes).count() as u64;
         }
     }
@@ -62,11 +64,20 @@ impl Loss {
 impl Buffers {
     pub(super) fn new() -> Self {
         let samples = [(); 2].map(|()| vec![0.0; Scanner::MAX_PIXELS]);
-        Self { text: vec![0; 2 * MAX_LINE], wire: vec![0; WireEncoder::buffer_size(Scanner::MAX_PIXELS)], samples }
+        Self {
+            text: vec![0; 2 * MAX_LINE],
+            wire: vec![0; WireEncoder::buffer_size(Scanner::MAX_PIXELS)],
+            samples,
+        }
     }
 }
 
-pub(super) fn read(mut input: impl Read, is_live: bool, args: &Args, session: &mut Session) -> Result<()> {
+pub(super) fn read(
+    mut input: impl Read,
+    is_live: bool,
+    args: &Args,
+    session: &mut Session,
+) -> Result<()> {
     let (mut buffers, mut chunk) = (Buffers::new(), vec![0; CHUNK]);
     let mut stream = Stream::new(args, session, &mut buffers);
     while !session.is_done() {
@@ -87,7 +98,11 @@ pub(super) fn read(mut input: impl Read, is_live: bool, args: &Args, session: &m
 /// Reads one `-w` argument, which must be a frame.
 pub(super) fn read_argument(window: &str, args: &Args, session: &mut Session) -> Result<()> {
     let (mut text, mut samples) = (vec![0; 2 * window.len() + 2], vec![0.0; window.len()]);
-    let (mut reader, mut result, mut skipped) = (TextReader::new(args.text_format(&session.subject.pattern), &mut text, &mut samples), Ok(()), Some(Skip::Text));
+    let (mut reader, mut result, mut skipped) = (
+        TextReader::new(args.text_format(&session.subject.pattern), &mut text, &mut samples),
+        Ok(()),
+        Some(Skip::Text),
+    );
     let mut each = |_, frame: Result<Frame, Skip>| {
         skipped = frame.err();
         if frame.is_ok() && result.is_ok() {
@@ -97,7 +112,9 @@ pub(super) fn read_argument(window: &str, args: &Args, session: &mut Session) ->
     reader.feed(window.as_bytes(), &mut each);
     reader.finish(&mut each);
     match skipped {
-        Some(skip) => bail!("{window:.70} is no window: {}", summary::explain(skip, args, session.subject)),
+        Some(skip) => {
+            bail!("{window:.70} is no window: {}", summary::explain(skip, args, session.subject))
+        }
         None => result,
     }
 }
@@ -107,8 +124,10 @@ impl<'b> Stream<'b> {
         let Buffers { text, wire, samples: [text_samples, wire_samples] } = buffers;
         let format = args.text_format(&session.subject.pattern);
         Self {
-            text: (args.raw.is_none() && args.kind != Some(Kind::Binary)).then(|| TextReader::new(format, text, text_samples)),
-            wire: (args.raw.is_none() && args.kind.is_none_or(|kind| kind == Kind::Binary)).then(|| WireReader::new(wire, wire_samples)),
+            text: (args.raw.is_none() && args.kind != Some(Kind::Binary))
+                .then(|| TextReader::new(format, text, text_samples)),
+            wire: (args.raw.is_none() && args.kind.is_none_or(|kind| kind == Kind::Binary))
+                .then(|| WireReader::new(wire, wire_samples)),
             raw: args.raw.map(|raw| (raw, vec![])),
             early_lines: vec![],
             raw_scans: 0,
@@ -122,15 +141,30 @@ impl<'b> Stream<'b> {
             for scan in pending.chunks_exact(raw.size * raw.count) {
                 self.raw_scans += 1;
                 let samples: Vec<f32> = scan.chunks_exact(raw.size).map(raw.read).collect();
-                let frame = if std::mem::take(&mut self.raw_is_cut) { Frame::Cut } else { Frame::Scan(&samples) };
-                session.take(Origin { number: Some(self.raw_scans), ..Origin::default() }, Ok(frame))?;
+                let frame = if std::mem::take(&mut self.raw_is_cut) {
+                    Frame::Cut
+                } else {
+                    Frame::Scan(&samples)
+                };
+                session.take(
+                    Origin { number: Some(self.raw_scans), ..Origin::default() },
+                    Ok(frame),
+                )?;
             }
             pending.drain(..pending.len() - pending.len() % (raw.size * raw.count));
         }
         self.feed_wire(bytes, session)?;
         self.with_text(session, |reader, mut each| reader.feed(bytes, &mut each))?;
-        if self.text.as_ref().map(TextReader::pending).or(self.wire.as_ref().map(WireReader::pending)).is_some_and(|pending| pending > ENDLESS) {
-            bail!("the input has run for 16 MiB without ending a line or a frame; if it is bare samples, use --raw");
+        if self
+            .text
+            .as_ref()
+            .map(TextReader::pending)
+            .or(self.wire.as_ref().map(WireReader::pending))
+            .is_some_and(|pending| pending > ENDLESS)
+        {
+            bail!(
+                "the input has run for 16 MiB without ending a line or a frame; if it is bare samples, use --raw"
+            );
         }
         Ok(())
     }
@@ -164,8 +198,12 @@ impl<'b> Stream<'b> {
         self.feed_wire(&[0], session)?;
         if let Some(reader) = self.text.take() {
             let mut result = Ok(());
-            self.early_lines.drain(..).for_each(|(line, skip)| session.summary.skip(skip, Some(line)));
-            reader.finish(&mut |line, frame| keep_first_error(&mut result, || take_line(line, frame, session)));
+            self.early_lines
+                .drain(..)
+                .for_each(|(line, skip)| session.summary.skip(skip, Some(line)));
+            reader.finish(&mut |line, frame| {
+                keep_first_error(&mut result, || take_line(line, frame, session))
+            });
             result?;
         }
         session.summary.leftover += self.raw.map_or(0, |(_, pending)| pending.len() as u64);
@@ -186,10 +224,16 @@ impl<'b> Stream<'b> {
         result
     }
 
-    fn with_text(&mut self, session: &mut Session, read: impl FnOnce(&mut TextReader, &mut dyn FnMut(u64, Result<Frame, Skip>))) -> Result<()> {
+    fn with_text(
+        &mut self,
+        session: &mut Session,
+        read: impl FnOnce(&mut TextReader, &mut dyn FnMut(u64, Result<Frame, Skip>)),
+    ) -> Result<()> {
         let (Some(reader), mut result) = (&mut self.text, Ok(())) else { return Ok(()) };
         read(reader, &mut |line, frame| match frame {
-            Err(skip) if self.wire.is_some() && self.early_lines.len() < CHUNK => self.early_lines.push((line, skip)),
+            Err(skip) if self.wire.is_some() && self.early_lines.len() < CHUNK => {
+                self.early_lines.push((line, skip))
+            }
             _ => {
                 self.wire.take_if(|_| frame.is_ok());
                 keep_first_error(&mut result, || take_line(line, frame, session));
@@ -223,5 +267,13 @@ fn take_wire(frame: Result<WireFrame, Skip>, session: &mut Session) -> Result<()
         session.summary.missed += u64::from(wire.missed);
         session.summary.restarts += u64::from(wire.restarted);
     }
-    session.take(Origin { counter: Some(wire.counter), micros: wire.micros, missed: wire.missed, ..Origin::default() }, Ok(wire.frame))
+    session.take(
+        Origin {
+            counter: Some(wire.counter),
+            micros: wire.micros,
+            missed: wire.missed,
+            ..Origin::default()
+        },
+        Ok(wire.frame),
+    )
 }

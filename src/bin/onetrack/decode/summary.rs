@@ -63,7 +63,10 @@ impl Summary {
 
     pub(super) fn count(&mut self, outcome: &Outcome) {
         match &outcome.result {
-            Ok(fix) => (self.placed, self.unchecked) = (self.placed + 1, self.unchecked + u64::from(!fix.checked)),
+            Ok(fix) => {
+                (self.placed, self.unchecked) =
+                    (self.placed + 1, self.unchecked + u64::from(!fix.checked))
+            }
             Err(failure) if failure.status() == "ambiguous" => self.ambiguous += 1,
             Err(failure) => {
                 self.unreadable += 1;
@@ -84,18 +87,44 @@ impl Summary {
         if !advises {
             return;
         }
-        let unused = [(args.plot.is_some() && !has_plotted, "there was no scan to --plot"), (args.overlay.is_some() && self.pictures == 0, "there was no picture for the --overlay")];
-        let unused = unused.into_iter().filter(|(is_unused, _)| *is_unused).map(|(_, text)| text.into());
-        let hints = [self.about_skips(frames, args, subject), self.about_mounting(args, subject).or_else(|| self.about_failures(frames, args, subject)), self.about_first_column(args)];
-        hints.into_iter().flatten().chain(unused).for_each(|hint: String| note(format_args!("hint: {hint}")));
+        let unused = [
+            (args.plot.is_some() && !has_plotted, "there was no scan to --plot"),
+            (
+                args.overlay.is_some() && self.pictures == 0,
+                "there was no picture for the --overlay",
+            ),
+        ];
+        let unused =
+            unused.into_iter().filter(|(is_unused, _)| *is_unused).map(|(_, text)| text.into());
+        let hints = [
+            self.about_skips(frames, args, subject),
+            self.about_mounting(args, subject)
+                .or_else(|| self.about_failures(frames, args, subject)),
+            self.about_first_column(args),
+        ];
+        hints
+            .into_iter()
+            .flatten()
+            .chain(unused)
+            .for_each(|hint: String| note(format_args!("hint: {hint}")));
     }
 
     fn tally(&self, frames: u64) -> Vec<String> {
         let mut outcomes = format!("{}: {} placed", counted(frames, "frame"), self.placed);
-        for (count, text) in [(self.unchecked, " ({} unchecked)"), (self.ambiguous, ", {} ambiguous"), (self.unreadable, ", {} unreadable")] {
+        for (count, text) in [
+            (self.unchecked, " ({} unchecked)"),
+            (self.ambiguous, ", {} ambiguous"),
+            (self.unreadable, ", {} unreadable"),
+        ] {
             outcomes.extend((count > 0).then(|| text.replace("{}", &count.to_string())));
         }
-        let skipped = |is_line: bool| self.skips.values().filter(|(_, line)| line.is_some() == is_line).map(|(count, _)| count).sum::<u64>();
+        let skipped = |is_line: bool| {
+            self.skips
+                .values()
+                .filter(|(_, line)| line.is_some() == is_line)
+                .map(|(count, _)| count)
+                .sum::<u64>()
+        };
         let others = [
             (skipped(true), "other line", "skipped"),
             (skipped(false), "damaged frame", "skipped"),
@@ -104,18 +133,28 @@ impl Summary {
             (self.dropped, "frame", "dropped to keep up"),
             (self.leftover, "byte", "left over, so check the N of --raw"),
         ];
-        let others = others.into_iter().filter(|&(count, ..)| count > 0).map(|(count, noun, what)| format!("{} {what}", counted(count, noun)));
+        let others = others
+            .into_iter()
+            .filter(|&(count, ..)| count > 0)
+            .map(|(count, noun, what)| format!("{} {what}", counted(count, noun)));
         [outcomes].into_iter().chain(others).collect()
     }
 
     /// Lines that were nearly frames matter when they are many. Plain text does only if it is all there is.
     fn about_skips(&self, frames: u64, args: &Args, subject: &Subject) -> Option<String> {
-        let commonest = self.skips.iter().max_by_key(|&(&skip, &(count, _))| if skip == Skip::Text { count / 8 } else { count });
+        let commonest = self
+            .skips
+            .iter()
+            .max_by_key(|&(&skip, &(count, _))| if skip == Skip::Text { count / 8 } else { count });
         let Some((&skip, &(count, line))) = commonest else {
             return (frames == 0).then(|| "the input is empty".into());
         };
-        let place = line.map_or_else(|| counted(count, "frame"), |line| format!("{}, from line {line}", counted(count, "line")));
-        (frames == 0 || (skip != Skip::Text && count > 2 && 5 * count > frames)).then(|| format!("{place}: {}", explain(skip, args, subject)))
+        let place = line.map_or_else(
+            || counted(count, "frame"),
+            |line| format!("{}, from line {line}", counted(count, "line")),
+        );
+        (frames == 0 || (skip != Skip::Text && count > 2 && 5 * count > frames))
+            .then(|| format!("{place}: {}", explain(skip, args, subject)))
     }
 
     fn about_mounting(&self, args: &Args, subject: &Subject) -> Option<String> {
@@ -126,18 +165,29 @@ impl Summary {
                 Kept::Scan(samples) => Frame::Scan(samples),
                 Kept::Step(symbol, direction) => Frame::Step(*symbol, *direction),
             });
-            frames.filter(|&frame| placer.place(frame).is_ok_and(|outcome| outcome.result.is_ok())).count()
+            frames
+                .filter(|&frame| placer.place(frame).is_ok_and(|outcome| outcome.result.is_ok()))
+                .count()
         };
         let given = Mounting { reversed: args.reversed, inverted: args.inverted };
         let better = if self.fits_inverted {
             Mounting { inverted: !args.inverted, ..given }
         } else {
-            let now = (self.ambiguous + self.unreadable > 0).then(|| placed(given)).filter(|now| 10 * now < 9 * self.kept.len())?;
-            let all = [(false, false), (true, false), (false, true), (true, true)].map(|(reversed, inverted)| Mounting { reversed, inverted });
-            let (count, best) = all.into_iter().rev().map(|mounting| (placed(mounting), mounting)).max_by_key(|&(count, _)| count)?;
+            let now = (self.ambiguous + self.unreadable > 0)
+                .then(|| placed(given))
+                .filter(|now| 10 * now < 9 * self.kept.len())?;
+            let all = [(false, false), (true, false), (false, true), (true, true)]
+                .map(|(reversed, inverted)| Mounting { reversed, inverted });
+            let (count, best) = all
+                .into_iter()
+                .rev()
+                .map(|mounting| (placed(mounting), mounting))
+                .max_by_key(|&(count, _)| count)?;
             // A bare window fits some other way by chance, so few frames prove nothing.
-            let is_telling = self.kept.len() >= 8 || !matches!(self.kept[0], Kept::Window(ref window) if window.len() < 2 * subject.pattern.order());
-            (is_telling && 10 * count >= 8 * self.kept.len() && 10 * count > 12 * now).then_some(best)?
+            let is_telling = self.kept.len() >= 8
+                || !matches!(self.kept[0], Kept::Window(ref window) if window.len() < 2 * subject.pattern.order());
+            (is_telling && 10 * count >= 8 * self.kept.len() && 10 * count > 12 * now)
+                .then_some(best)?
         };
         let flags = match (better.reversed, better.inverted) {
             (false, false) => "neither --reversed nor --inverted",
@@ -145,13 +195,23 @@ impl Summary {
             (false, true) => "--inverted alone",
             (true, true) => "--reversed and --inverted",
         };
-        Some(format!("the input fits the track better with {flags}; if that is how the sensor sits, any fix above is wrong"))
+        Some(format!(
+            "the input fits the track better with {flags}; if that is how the sensor sits, any fix above is wrong"
+        ))
     }
 
     fn about_failures(&self, frames: u64, args: &Args, subject: &Subject) -> Option<String> {
-        let (failure, _) = self.failures.iter().max_by_key(|(_, count)| *count).filter(|(_, count)| 2 * count > frames)?;
+        let (failure, _) = self
+            .failures
+            .iter()
+            .max_by_key(|(_, count)| *count)
+            .filter(|(_, count)| 2 * count > frames)?;
         let has_scans = matches!(self.kept.first(), Some(Kept::Scan(_)));
-        let look = if self.pictures > 0 { "--overlay FILE.png shows how far the search got" } else { "--plot FILE.png shows what the sensor sees" };
+        let look = if self.pictures > 0 {
+            "--overlay FILE.png shows how far the search got"
+        } else {
+            "--plot FILE.png shows what the sensor sees"
+        };
         Some(match failure {
             Failure::Refused(Refusal::Mirrored) => "add --reversed to read a mirrored disc".into(),
             Failure::Refused(Refusal::WorkLimit) => "allow fewer --max-errors, or use a longer window".into(),
@@ -166,8 +226,17 @@ impl Summary {
 
     /// A time or a counter that passes for a pixel shifts every position by half a pixel.
     fn about_first_column(&self, args: &Args) -> Option<String> {
-        let firsts: Vec<f32> = self.kept.iter().filter_map(|kept| if let Kept::Scan(samples) = kept { samples.first().copied() } else { None }).collect();
-        let rises = firsts.len() >= 8 && firsts.is_sorted_by(|a, b| a < b) && args.pixels.is_none() && args.raw.is_none();
+        let firsts: Vec<f32> = self
+            .kept
+            .iter()
+            .filter_map(|kept| {
+                if let Kept::Scan(samples) = kept { samples.first().copied() } else { None }
+            })
+            .collect();
+        let rises = firsts.len() >= 8
+            && firsts.is_sorted_by(|a, b| a < b)
+            && args.pixels.is_none()
+            && args.raw.is_none();
         rises.then(|| "the first number of each scan keeps rising; if it is a time or a counter, leave it out with --pixels 1..".into())
     }
 }
@@ -177,16 +246,33 @@ pub(super) fn explain(skip: Skip, args: &Args, subject: &Subject) -> String {
     let (k, n) = (subject.pattern.alphabet(), subject.pattern.order());
     let length = args.window.unwrap_or(if args.cells { 2 * n } else { n });
     match (skip, &args.column) {
-        (Skip::Short, _) if k == 2 => format!("fewer than {length} symbols; if leading zeros were lost, use --packed bin, and for a one-bit head --as steps"),
+        (Skip::Short, _) if k == 2 => format!(
+            "fewer than {length} symbols; if leading zeros were lost, use --packed bin, and for a one-bit head --as steps"
+        ),
         (Skip::Short, _) => format!("fewer than {length} symbols; check the track's order"),
-        (Skip::Number, _) if k > 10 => format!("a window is {n} numbers below {k}, with commas between"),
-        (Skip::Number, _) => format!("digits beyond the alphabet of {k}; for packed words use --packed dec or hex, and for a scan of one pixel a line --as scans"),
-        (Skip::WideWord, _) => format!("a packed word of more than {length} symbols; give its length with --window, or check --packed"),
-        (Skip::Unnamed | Skip::Several, _) => "it is not clear which field is the sensor's; name or number it with --column".into(),
-        (Skip::Long, _) => "over the limits of 1024 symbols, 262144 pixels or 4 MiB for a line".into(),
+        (Skip::Number, _) if k > 10 => {
+            format!("a window is {n} numbers below {k}, with commas between")
+        }
+        (Skip::Number, _) => format!(
+            "digits beyond the alphabet of {k}; for packed words use --packed dec or hex, and for a scan of one pixel a line --as scans"
+        ),
+        (Skip::WideWord, _) => format!(
+            "a packed word of more than {length} symbols; give its length with --window, or check --packed"
+        ),
+        (Skip::Unnamed | Skip::Several, _) => {
+            "it is not clear which field is the sensor's; name or number it with --column".into()
+        }
+        (Skip::Long, _) => {
+            "over the limits of 1024 symbols, 262144 pixels or 4 MiB for a line".into()
+        }
         (Skip::Damaged, _) => "bytes were lost or changed; check the --baud and the cable".into(),
         (Skip::Version, _) => "the format is that of a later release; upgrade onetrack".into(),
-        (_, Some(name)) => format!("no column or label {name:?} holds a frame; check the name given to --column"),
-        _ => format!("expected {length} or more symbols from 0 to {}, or a scan; for other forms see --packed, --raw and --as, and for a port check --baud", k - 1),
+        (_, Some(name)) => {
+            format!("no column or label {name:?} holds a frame; check the name given to --column")
+        }
+        _ => format!(
+            "expected {length} or more symbols from 0 to {}, or a scan; for other forms see --packed, --raw and --as, and for a port check --baud",
+            k - 1
+        ),
     }
 }
