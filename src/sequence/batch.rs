@@ -1,7 +1,164 @@
-//! Many binary windows at once.
+//! Many binary windows at once: the counting decoder, with one window in each lane of a vector.
+//!
+//! There is no table and no branch, so the lanes never part. The code is plain loops over arrays,
+//! which the compiler turns into the vector instructions of any processor. On x86-64 it is
+//! compiled a second time for AVX2, and that copy is chosen at run time.
 
-use super::Sequence;
+use core::array;
 
-pub(super) fn index_of_each(_: &Sequence, _: &mut [u64]) -> bool {
-    false
+use super::{Prefer, Sequence};
+
+/// Enough independent vectors to hide the latency of each.
+const LANES: usize = 32;
+const MAX_ORDER: usize = 32;
+/// A count of chains of up to this many symbols fits 16 bits, so twice as many fit a vector.
+const NARROW: usize = 16;
+
+type Lanes<T> = [T; LANES];
+
+/// Replaces each valid packed window by its index. Returns false, having done nothing, for a
+/// sequence that is not binary or whose windows do not fit a lane.
+pub(super) fn index_of_each(sequence: &Sequence, words: &mut [u64]) -> bool {
+    if sequence.alphabet() != 2 || sequence.order() > MAX_ORDER {
+        return false;
+    }
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    if std::is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2(sequence: &Sequence, words: &mut [u64]) {
+            portable(sequence, words);
+        }
+        #[expect(unsafe_code, reason = "there is no safe way to call code for a detected feature")]
+        // SAFETY: the processor has AVX2, which is all that `with_avx2` requires.
+        unsafe {
+            with_avx2(sequence, words);
+        }
+        return true;
+    }
+    portable(sequence, words);
+    true
+}
+
+#[inline(always)]
+fn portable(sequence: &Sequence, words: &mut [u64]) {
+    let (n, last) = (sequence.order() as u32, sequence.last as u32);
+    let flip = if sequence.prefer == Prefer::Max { last } else { 0 };
+    for words in words.chunks_mut(LANES) {
+        // At the top of each lane, so that any order compares and shifts alike.
+        let mut windows = [0; LANES];
+        for (window, &word) in windows.iter_mut().zip(words.iter()) {
+            *window = (word as u32 ^ flip) << (32 - n);
+        }
+        let (necklaces, backs) = least_rotations(&windows, n);
+        let (blocks, live) = blocks(&windows, &necklaces, &backs, n);
+        let counts = chains(&blocks, &live, n as usize);
+        for (lane, word) in words.iter_mut().enumerate() {
+            let index = if windows[lane] == last << (32 - n) {
+                n
+            } else {
+                counts[lane].wrapping_add(backs[lane])
+            }
+            .wrapping_neg();
+            *word = (index & last).into();
+        }
+    }
+}
+
+/// Each window's least rotation, and the fewest leading symbols that move to its end to make it.
+#[inline(always)]
+fn least_rotations(windows: &Lanes<u32>, n: u32) -> (Lanes<u32>, Lanes<u32>) {
+    let (mask, mut least, mut backs) = (u32::MAX << (32 - n), *windows, [0; LANES]);
+    for turn in 1..n {
+        for lane in 0..LANES {
+            let rotated = (windows[lane] << turn | windows[lane] >> (n - turn)) & mask;
+            backs[lane] = if rotated < least[lane] { turn } else { backs[lane] };
+            least[lane] = least[lane].min(rotated);
+        }
+    }
+    (least, backs)
+}
+
+/// A bit from the top for each length that has a block, and a mask that is 0 where the offset is.
+///
+/// A Lyndon word ends in a 1, which allows no block, so the extra one just sets that bit. The
+/// exception is the word `0`, whose two blocks of one symbol make every word a chain.
+#[inline(always)]
+fn blocks(
+    windows: &Lanes<u32>,
+    necklaces: &Lanes<u32>,
+    backs: &Lanes<u32>,
+    n: u32,
+) -> (Lanes<u32>, Lanes<u32>) {
+    // The mask of the prefix whose period is wanted, and the mask of the least period so far.
+    let prefixes: Lanes<u32> = array::from_fn(|lane| u32::MAX << (32 - n + backs[lane]));
+    let mut periods = prefixes;
+    for period in (1..n).rev() {
+        let mask = u32::MAX << (32 - period);
+        for lane in 0..LANES {
+            let repeats =
+                (necklaces[lane] ^ necklaces[lane] >> period) & prefixes[lane] & !mask == 0;
+            periods[lane] = if repeats { mask & prefixes[lane] } else { periods[lane] };
+        }
+    }
+    let (mut blocks, mut live) = ([0; LANES], [0; LANES]);
+    for lane in 0..LANES {
+        // The window starts with `back` ones exactly when its boundary is the start of a prefix.
+        let at_start = !windows[lane] & !(u32::MAX >> backs[lane]) == 0;
+        let (zeros, last_bit) = (!necklaces[lane], periods[lane] & periods[lane].wrapping_neg());
+        blocks[lane] = if at_start { zeros & periods[lane] | last_bit } else { zeros };
+        live[lane] = if at_start && zeros & last_bit != 0 { 0 } else { u32::MAX };
+    }
+    (blocks, live)
+}
+
+/// The number of cyclic chains of `n` symbols, as in the scalar decoder, masked by `live`.
+#[inline(always)]
+fn chains(blocks: &Lanes<u32>, live: &Lanes<u32>, n: usize) -> Lanes<u32> {
+    let (mut has_block, mut counts) = ([[0_u32; LANES]; MAX_ORDER], [[0_u32; LANES]; MAX_ORDER]);
+    let (mut has_narrow, mut narrow) = ([[0_u16; LANES]; NARROW], [[0_u16; LANES]; NARROW]);
+    for m in 0..n.min(MAX_ORDER) {
+        has_block[m] = array::from_fn(|lane| ((blocks[lane] << m) as i32 >> 31) as u32);
+        if m < NARROW {
+            has_narrow[m] = array::from_fn(|lane| has_block[m][lane] as u16);
+            let mut sum: Lanes<u16> = array::from_fn(|lane| has_narrow[m][lane] & (m as u16 + 1));
+            for (has, shorter) in has_narrow[..m].iter().rev().zip(&narrow) {
+                sum = array::from_fn(|lane| sum[lane].wrapping_add(has[lane] & shorter[lane]));
+            }
+            (narrow[m], counts[m]) = (sum, array::from_fn(|lane| sum[lane].into()));
+        } else {
+            let mut sum: Lanes<u32> = array::from_fn(|lane| has_block[m][lane] & (m as u32 + 1));
+            for (has, shorter) in has_block[..m].iter().rev().zip(&counts) {
+                sum = array::from_fn(|lane| sum[lane].wrapping_add(has[lane] & shorter[lane]));
+            }
+            counts[m] = sum;
+        }
+    }
+    array::from_fn(|lane| counts[(n - 1) % MAX_ORDER][lane] & live[lane])
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+    use crate::Decoder;
+
+    /// The public tests reach only the copy that this processor chooses.
+    #[test]
+    fn the_portable_copy_agrees_with_the_scalar_decoder() {
+        for n in 1..=MAX_ORDER {
+            let decoder = Decoder::counting(Sequence::binary(n).unwrap());
+            let last = decoder.sequence().last_index();
+            let words: Vec<u64> = (0..999_u64)
+                .flat_map(|i| [i, !i, i.wrapping_mul(0x9e37_79b9_7f4a_7c15)])
+                .map(|word| word & last)
+                .collect();
+            let mut indexes = words.clone();
+            portable(decoder.sequence(), &mut indexes);
+            assert!(
+                words.iter().map(|&word| decoder.index_of_packed(word).unwrap()).eq(indexes),
+                "n = {n}"
+            );
+        }
+    }
 }

@@ -11,7 +11,7 @@ use crate::{
 /// The unknowns: three rows of the camera's matrix less its last element, the distortion, and by
 /// what share the band is wider than the track file says.
 pub(super) const TERMS: usize = 13;
-const DISTORTION: usize = 11;
+pub(super) const DISTORTION: usize = 11;
 const WIDTH: usize = 12;
 /// Cells narrower than this many pixels, as at the limb of a drum, cannot be read.
 const MIN_CELL: f64 = 1.8;

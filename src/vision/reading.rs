@@ -22,7 +22,7 @@ const ACROSS: [f64; 2] = [-0.35, 0.35];
 /// Clutter passes for a symbol now and then, but seldom for this many in a row.
 const MIN_STRETCH: usize = 4;
 /// The edges of a true fit scatter by less than this share of a cell.
-const MAX_SCATTER: f64 = 0.15;
+const MAX_SCATTER: f64 = 0.1;
 /// In symbols. With more, half a symbol would be within reach of the noise.
 const MAX_UNCERTAINTY: f64 = 0.06;
 /// The two halves of an edge share their errors of print and of blur, which the fit cannot see.

@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 use super::{
     Picture,
     edges::{self, Border, Edge, Probe},
-    pose::{Pose, TERMS},
+    pose::{DISTORTION, Pose, TERMS},
 };
 use crate::{
     Track,
@@ -21,9 +21,21 @@ const COLUMNS: usize = TERMS + 3;
 const EXPECTED: [f64; TERMS + 2] =
     [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.3, 0.3, 0.4, 0.06, 0.6, 1.0, 0.5];
 const MAX_ROUNDS: usize = 16;
-/// Borders are taken in blocks of this many, and at most this many blocks are measured.
+/// Borders are taken in blocks of this many. Only so many blocks are measured while the pose
+/// spreads, and at the end.
 const BLOCK: usize = 12;
-const MAX_BLOCKS: usize = 64;
+const ROUGH_BLOCKS: usize = 16;
+const FINE_BLOCKS: usize = 64;
+/// Pixels added to the edges' scatter, step by step. While the pose spreads, the newest edges miss
+/// by most and must not be taken for outliers; nor is the pose as sure as the scatter suggests.
+const ROUGH: [f64; 3] = [2.0, 0.6, 0.2];
+const FINE: [f64; 2] = [0.05, 0.003];
+/// The spreading is done once a round moves the band by less than this many pixels.
+const SETTLED: f64 = 0.5;
+/// For normal errors.
+const MEDIAN_TO_DEVIATION: f64 = 1.483;
+/// Distortion counts once it stands this many variances out of the noise.
+const DISTORTION_THRESHOLD: f64 = 7.0;
 /// A block is measured once the pose places it to within this share of a cell.
 const SURE: f64 = 0.15;
 /// An edge that misses by this many standard deviations has no weight.
@@ -47,8 +59,9 @@ pub(super) struct Refined {
     pub(super) contrast: f64,
     pub(super) scatter: f64,
     biases: [f64; 2],
-    /// What the terms are drawn toward.
+    /// What the terms are drawn toward, and how far from that each unknown is expected.
     first: [f64; TERMS],
+    expected: [f64; TERMS + 2],
     squares: Squares<COLUMNS, f64>,
 }
 
@@ -70,28 +83,46 @@ pub(super) fn refine(
     let blocks: Vec<&[Border]> = borders.chunks(BLOCK).collect();
     let mut edges = vec![];
 
-    let mut probe = Probe { picture, inverted, reach: f64::MAX, rows: 2 };
-    let mut chosen: Vec<bool> = blocks
-        .iter()
-        .map(|block| block[block.len() - 1].position >= from && block[0].position <= to)
-        .collect();
+    let probe = Probe { picture, inverted, reach: f64::MAX, rows: 2 };
+    let overlaps =
+        |block: &&[Border]| block[block.len() - 1].position >= from && block[0].position <= to;
+    let mut chosen: Vec<bool> = blocks.iter().map(overlaps).collect();
     for _ in 0..MAX_ROUNDS {
-        fit.measure(&probe, &blocks, &chosen, &mut edges)?;
+        measure(&probe, &fit.pose, &blocks, &chosen, ROUGH_BLOCKS, &mut edges)?;
+        let moved = fit.adjust(&edges, &ROUGH);
         let mut has_grown = false;
         for (block, chosen) in blocks.iter().zip(&mut chosen).filter(|(_, chosen)| !**chosen) {
             *chosen = fit.is_sure_of(&block[block.len() / 2], picture);
             has_grown |= *chosen;
         }
-        if !has_grown {
+        if !has_grown && moved < SETTLED {
             break;
         }
     }
     // A narrow look is less noisy and less troubled by shading, now that the edges are known.
-    probe.reach = 2.2 * fit.blur + 1.0;
-    for rows in [2, 10] {
-        fit.measure(&Probe { rows, ..probe }, &blocks, &chosen, &mut edges)?;
-    }
+    let probe = Probe { reach: 2.2 * fit.blur + 1.0, ..probe };
+    measure(&probe, &fit.pose, &blocks, &chosen, ROUGH_BLOCKS, &mut edges)?;
+    fit.adjust(&edges, &FINE);
+    measure(&Probe { rows: 10, ..probe }, &fit.pose, &blocks, &chosen, FINE_BLOCKS, &mut edges)?;
+    fit.adjust(&edges, &FINE);
+    fit.doubt_distortion(&edges);
     Some(fit)
+}
+
+/// Measures the chosen blocks, or an even share of them, into `edges`. Fails if they have too few.
+fn measure(
+    probe: &Probe,
+    pose: &Pose,
+    blocks: &[&[Border]],
+    chosen: &[bool],
+    most: usize,
+    edges: &mut Vec<Edge>,
+) -> Option<()> {
+    let chosen = blocks.iter().zip(chosen).filter(|(_, chosen)| **chosen);
+    let every = chosen.clone().count().div_ceil(most).max(1);
+    edges.clear();
+    chosen.step_by(every).for_each(|(block, _)| probe.measure(pose, block, edges));
+    (edges.len() >= MIN_EDGES).then_some(())
 }
 
 impl Refined {
@@ -116,6 +147,7 @@ impl Refined {
             scatter: 0.0,
             biases: [0.0; 2],
             first: [0.0; TERMS],
+            expected: EXPECTED,
             squares: Squares::EMPTY,
         };
         let mut edges = vec![];
@@ -156,40 +188,17 @@ impl Refined {
             && deviation(frame.along.left()) < SURE * frame.across.length()
     }
 
-    /// Measures the chosen blocks, or an even share of them, and fits the pose to their edges.
-    fn measure(
-        &mut self,
-        probe: &Probe,
-        blocks: &[&[Border]],
-        chosen: &[bool],
-        edges: &mut Vec<Edge>,
-    ) -> Option<()> {
-        let chosen = blocks.iter().zip(chosen).filter(|(_, chosen)| **chosen);
-        let is_rough = probe.rows <= 2;
-        let every = chosen
-            .clone()
-            .count()
-            .div_ceil(if is_rough { MAX_BLOCKS / 4 } else { MAX_BLOCKS })
-            .max(1);
-        edges.clear();
-        chosen.step_by(every).for_each(|(block, _)| probe.measure(&self.pose, block, edges));
-        if edges.len() < MIN_EDGES {
-            return None;
-        }
+    /// Fits the pose to `edges`, in one step for each of `floors`. Returns about how far it moved.
+    fn adjust(&mut self, edges: &[Edge], floors: &[f64]) -> f64 {
         self.contrast = median(edges.iter().map(|edge| edge.contrast));
-
-        // While the pose spreads, it is taken as less sure than it seems: what it has not yet
-        // seen of the lens and the print is not in the scatter.
-        let least = if is_rough { 0.1 } else { 0.003 };
-        for _ in 0..if is_rough { 3 } else { 2 } {
+        let before = self.pose;
+        for floor in floors {
             let scatter = |is_rim| {
-                median(
-                    edges
-                        .iter()
-                        .filter(|edge| edge.is_rim == is_rim)
-                        .map(|edge| self.miss(edge).abs()),
-                ) * 1.5
-                    + least
+                let misses = edges
+                    .iter()
+                    .filter(|edge| edge.is_rim == is_rim)
+                    .map(|edge| self.miss(edge).abs());
+                MEDIAN_TO_DEVIATION * median(misses) + floor
             };
             let (scatters, contrast) = ([scatter(false), scatter(true)], self.contrast);
             self.scatter = scatters[0];
@@ -201,7 +210,22 @@ impl Refined {
                 root * root
             });
         }
-        Some(())
+        let at = |pose: &Pose, edge: &Edge| pose.frame_at(&edge.along, edge.across).at;
+        edges
+            .iter()
+            .step_by(16)
+            .map(|edge| (at(&self.pose, edge) - at(&before, edge)).length())
+            .fold(0.0, f64::max)
+    }
+
+    /// Keeps only as much distortion as is evident. Round a ring it is much like perspective, so
+    /// always allowing for it would make a good lens's positions several times as noisy.
+    fn doubt_distortion(&mut self, edges: &[Edge]) {
+        let (found, deviation) =
+            (self.pose.terms[DISTORTION], self.deviation(|pose| pose.terms[DISTORTION]));
+        let evident = found * found - DISTORTION_THRESHOLD * deviation * deviation;
+        self.expected[DISTORTION] = libm::sqrt(evident.max(0.02 * deviation * deviation));
+        self.adjust(edges, &FINE[1..]);
     }
 
     fn miss(&self, edge: &Edge) -> f64 {
@@ -224,7 +248,7 @@ impl Refined {
         }
         let unknowns = self.pose.terms.iter_mut().chain(&mut self.biases);
         let mut unknowns: Vec<&mut f64> = unknowns.collect();
-        for (i, (unknown, expected)) in unknowns.iter().zip(EXPECTED).enumerate() {
+        for (i, (unknown, expected)) in unknowns.iter().zip(self.expected).enumerate() {
             squares.prior(
                 i,
                 self.first.get(i).unwrap_or(&0.0) - **unknown,

@@ -1,0 +1,165 @@
+//! Speed, beside the alternatives in the same run. Every answer is verified before it is timed.
+
+mod peers;
+mod sensors;
+
+use std::{hint::black_box, time::Duration};
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use onetrack::{
+    Decoder, Prefer, Sequence,
+    frame::{TextFormat, TextReader},
+    sequence::ShiftRule,
+};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+/// Too many for the branch predictor to learn, or for the cache to hold of a large table.
+const WINDOWS: usize = 1 << 18;
+
+/// Random packed windows, and their indexes.
+fn random_windows(n: usize, count: usize) -> (Vec<u64>, Vec<u64>) {
+    let (decoder, mut rng) =
+        (Decoder::with_budget(Sequence::binary(n).unwrap(), 1 << 20), ChaCha8Rng::seed_from_u64(1));
+    let indexes: Vec<u64> =
+        (0..count).map(|_| rng.random::<u64>() & decoder.sequence().last_index()).collect();
+    (indexes.iter().map(|&index| decoder.packed_at(index).unwrap()).collect(), indexes)
+}
+
+/// Times `decode` on one of `inputs` after another.
+fn each<T: Copy>(
+    c: &mut Criterion,
+    name: &str,
+    (inputs, answers): &(Vec<T>, Vec<u64>),
+    decode: impl Fn(T) -> u64,
+) {
+    assert!(
+        inputs.iter().map(|&input| decode(input)).eq(answers.iter().copied()),
+        "{name} is wrong"
+    );
+    let mut inputs = inputs.iter().cycle();
+    c.bench_function(name, |b| b.iter(|| decode(*inputs.next().unwrap())));
+}
+
+fn decoding(c: &mut Criterion) {
+    for (n, budget, name) in [
+        (16, 4 << 10, "checkpoints in 4 KiB"),
+        (20, 32 << 10, "checkpoints in 32 KiB"),
+        (32, 0, "counting"),
+        (64, 0, "counting"),
+    ] {
+        let decoder = Decoder::with_budget(Sequence::binary(n).unwrap(), budget);
+        let windows = random_windows(n, if n > 32 { 1 << 12 } else { 1 << 15 });
+        each(c, &format!("decode/n={n}/{name}"), &windows, |word| {
+            decoder.index_of_packed(word).unwrap()
+        });
+        if n <= 20 {
+            let table = peers::full_table(n);
+            each(c, &format!("decode/n={n}/full table"), &windows, |word| {
+                table[word as usize].into()
+            });
+        }
+    }
+    each(c, "decode/n=16/lfsr with 256 checkpoints", &peers::states_16(), peers::lookup_16);
+    each(c, "decode/n=20/lfsr with 1024 checkpoints", &peers::states_20(), peers::lookup_20);
+}
+
+fn batches(c: &mut Criterion) {
+    let (decoder, table) =
+        (Decoder::counting(Sequence::binary(24).unwrap()), peers::full_table(24));
+    let (words, indexes) = random_windows(24, 16 * WINDOWS);
+    let look_up =
+        |words: &mut [u64]| words.iter_mut().for_each(|word| *word = table[*word as usize].into());
+    let count = |words: &mut [u64]| decoder.index_of_each(words).unwrap();
+
+    let mut group = c.benchmark_group("batch/n=24");
+    group.throughput(Throughput::Elements(WINDOWS as u64));
+    for (name, decode) in
+        [("vector counting", &count as &dyn Fn(&mut [u64])), ("full table of 64 MiB", &look_up)]
+    {
+        let mut batch = words.clone();
+        decode(&mut batch);
+        assert!(batch == indexes, "{name} is wrong");
+        let mut chunks = words.chunks(WINDOWS).cycle();
+        group.bench_function(name, |b| {
+            b.iter_batched_ref(
+                || chunks.next().unwrap().to_vec(),
+                |batch| decode(batch),
+                criterion::BatchSize::PerIteration,
+            )
+        });
+    }
+}
+
+fn generating(c: &mut Criterion) {
+    const N: usize = 28;
+    let sequence = Sequence::new(2, N, Prefer::Min).unwrap();
+    let (mut words, mut bytes) = (vec![0; (1 << N) / 64], vec![0; (1 << N) + N]);
+    sequence.symbols_from(0).unwrap().fill_packed(&mut words).unwrap();
+    peers::concatenate_lyndon_words(N, &mut bytes);
+    assert!(
+        words
+            .iter()
+            .zip(bytes.chunks(64))
+            .all(|(&word, bits)| word
+                == bits.iter().fold(0, |word, &bit| word << 1 | u64::from(bit)))
+    );
+
+    let mut group = c.benchmark_group("generate/n=28");
+    group.throughput(Throughput::Elements(1 << N)).sample_size(10);
+    group.bench_function("packed", |b| {
+        b.iter(|| sequence.symbols_from(0).unwrap().fill_packed(&mut words))
+    });
+    group.bench_function("byte-wise Lyndon words", |b| {
+        b.iter(|| peers::concatenate_lyndon_words(N, &mut bytes))
+    });
+}
+
+fn stepping(c: &mut Criterion) {
+    let rule = ShiftRule::new(2, Prefer::Max).unwrap();
+    for n in [16, 64] {
+        let symbols: Vec<u8> =
+            Sequence::binary(n).unwrap().symbols_from(12_345).unwrap().take(1 << 14).collect();
+        let steps = symbols.windows(n + 1).map(|step| (&step[..n], u64::from(step[n]))).unzip();
+        each(c, &format!("step/n={n}/shift rule"), &steps, |window| {
+            rule.next(window).unwrap().into()
+        });
+        let mut stream = Sequence::binary(n).unwrap().symbols_from(12_345).unwrap();
+        c.bench_function(&format!("step/n={n}/stream"), |b| b.iter(|| stream.next()));
+    }
+}
+
+fn parsing(c: &mut Criterion) {
+    let (words, _) = random_windows(16, 10_000);
+    let mut group = c.benchmark_group("parse");
+    group.throughput(Throughput::Elements(words.len() as u64));
+    for (name, prefix) in
+        [("bare windows", ""), ("stamped and labelled", "11:01:10.101 -> window: ")]
+    {
+        let log: String = words.iter().map(|word| format!("{prefix}{word:016b}\r\n")).collect();
+        let read = || {
+            let (mut text, mut frames) = ([0; 4096], 0);
+            let mut reader = TextReader::new(TextFormat::new(2, 16), &mut text, &mut []);
+            reader.feed(black_box(log.as_bytes()), &mut |_, frame| {
+                frames += usize::from(black_box(frame).is_ok())
+            });
+            frames
+        };
+        assert_eq!(read(), words.len());
+        group.bench_function(name, |b| b.iter(read));
+        let split = || {
+            black_box(&log)
+                .lines()
+                .map(|line| u64::from_str_radix(&line[prefix.len()..], 2).unwrap())
+                .sum::<u64>()
+        };
+        group.bench_function(format!("{name}, by a parser of that one form"), |b| b.iter(split));
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default().warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(1)).sample_size(20).nresamples(5000);
+    targets = decoding, batches, generating, stepping, parsing, sensors::scans, sensors::pictures
+}
+criterion_main!(benches);

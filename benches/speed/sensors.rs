@@ -1,0 +1,74 @@
+//! Line scans and pictures, from simulated sensors.
+
+use std::{hint::black_box, process::Command};
+
+use criterion::Criterion;
+use onetrack::{
+    Design, LineCode, Scanner, Shape,
+    simulate::{Camera, LineSensor, Simulator},
+    vision::{Picture, PictureReader},
+};
+
+pub(crate) fn scans(c: &mut Criterion) {
+    for (pixels, positions) in [(128, 1024), (3648, 1 << 16), (36_000, 1 << 16)] {
+        let track = Design::new(Shape::drum(100.0, 8.0))
+            .line_code(LineCode::Manchester)
+            .positions(positions)
+            .unwrap();
+        let (mut sensor, mut simulator) = (LineSensor::default(), Simulator::new(&track, 1));
+        sensor.pixels = pixels;
+        let truths = (0..32_768 / pixels + 2).map(|i| 3.987 * i as f64 + 1.0);
+        let scans: Vec<_> = truths.map(|truth| (simulator.scan(&sensor, truth), truth)).collect();
+
+        let (scanner, mut workspace) =
+            (Scanner::new(&track).unwrap(), vec![0.0; Scanner::workspace_len(pixels)]);
+        let first = scanner.locate(&scans[0].0, &mut workspace).unwrap();
+        for (name, scanner) in [
+            ("any scale", scanner),
+            ("scale given", scanner.scale(5.5)),
+            ("following", scanner.like(&first)),
+        ] {
+            let errors = scans.iter().filter_map(|(scan, truth)| {
+                Some(scanner.locate(scan, &mut workspace).ok()?.position() - truth)
+            });
+            assert!(errors.filter(|error| error.abs() < 0.01).count() * 100 >= scans.len() * 99);
+            let mut scans = scans.iter().cycle();
+            c.bench_function(&format!("scan/{pixels} pixels/{name}"), |b| {
+                b.iter(|| scanner.locate(&scans.next().unwrap().0, &mut workspace))
+            });
+        }
+    }
+}
+
+pub(crate) fn pictures(c: &mut Criterion) {
+    let track = Design::new(Shape::disc(100.0, 8.0))
+        .line_code(LineCode::Manchester)
+        .positions(360)
+        .unwrap();
+    let reader = PictureReader::new(&track).unwrap();
+    for (width, height, clutter) in [(1280, 960, false), (1280, 960, true), (4000, 3000, true)] {
+        let (mut camera, mut simulator) = (Camera::default(), Simulator::new(&track, 1));
+        (camera.width, camera.height, camera.clutter) = (width, height, clutter);
+        let photos = [20.0, 123.4].map(|position| simulator.photograph(&camera, position));
+        let [earlier, picture] = photos
+            .each_ref()
+            .map(|photo| Picture::new(&photo.pixels, width, height, width).unwrap());
+        let pose = *reader.read(earlier).pose().unwrap();
+        for sighting in [reader.read(picture), reader.follow(picture, &pose)] {
+            assert!((sighting.result().unwrap().position() - 123.4).abs() < 0.01);
+        }
+        let name = format!("picture/{width}x{height}{}", if clutter { ", clutter" } else { "" });
+        c.bench_function(&format!("{name}/cold"), |b| b.iter(|| reader.read(black_box(picture))));
+        c.bench_function(&format!("{name}/following"), |b| {
+            b.iter(|| reader.follow(black_box(picture), &pose))
+        });
+    }
+
+    // The peer is OpenCV's marker detector, where there is a Python that has it.
+    if let Some(python) = std::env::var_os("OPENCV_PYTHON") {
+        let status = Command::new(python)
+            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/marker.py"))
+            .status();
+        assert!(status.unwrap().success());
+    }
+}

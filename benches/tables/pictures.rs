@@ -1,0 +1,67 @@
+//! Pictures against the kind of scene.
+
+use onetrack::{
+    Design, LineCode, Shape,
+    simulate::{Camera, Simulator},
+    vision::{Picture, PictureReader},
+};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::Score;
+
+const PICTURES: u64 = 40;
+
+type Scene = (&'static str, Shape, u64, LineCode, fn(&mut Camera));
+
+pub(crate) fn against_scenes() {
+    use LineCode::{Manchester, Plain};
+    let disc = Shape::disc(100.0, 8.0);
+    fn close(camera: &mut Camera) {
+        (camera.width, camera.height, camera.scale) = (640, 480, Some(9.0));
+    }
+    fn worst(camera: &mut Camera) {
+        (camera.clutter, camera.blots, camera.gamma, camera.distortion) = (true, 6, 2.2, 0.03);
+    }
+    let scenes: [Scene; 12] = [
+        ("Whole disc", disc, 360, Manchester, |_| {}),
+        ("Whole disc, 3% distortion", disc, 360, Manchester, |c| c.distortion = 0.03),
+        ("Whole disc, 12 blots", disc, 360, Manchester, |c| c.blots = 12),
+        ("Whole disc, clutter", disc, 360, Manchester, |c| c.clutter = true),
+        ("Whole disc, clutter, blots, gamma, distortion", disc, 360, Manchester, worst),
+        ("The same, plain code", disc, 360, Plain, worst),
+        ("Small black disc of 64 slots, clutter", disc, 64, Plain, |c| {
+            (c.slotted, c.clutter, c.fill) = (true, true, 0.3)
+        }),
+        ("Arc", disc, 512, Manchester, close),
+        ("Arc, clutter", disc, 512, Manchester, |c| (close(c), c.clutter = true).0),
+        ("Strip", Shape::strip(1.0, 8.0), 1000, Manchester, close),
+        ("Strip, plain code, clutter", Shape::strip(1.0, 8.0), 1000, Plain, |c| {
+            (close(c), c.clutter = true).0
+        }),
+        ("Drum", Shape::drum(50.0, 8.0), 160, Manchester, close),
+    ];
+    let row = |&(name, shape, positions, code, adjust): &Scene| {
+        let track = Design::new(shape).line_code(code).positions(positions).unwrap();
+        let (mut rng, mut simulator, mut score) =
+            (ChaCha8Rng::seed_from_u64(5), Simulator::new(&track, 5), Score::default());
+        for setup in 0..PICTURES {
+            let (mut camera, position) =
+                (Camera::default(), rng.random_range(0.05..0.95) * positions as f64);
+            (camera.setup, camera.tilt) = (setup, rng.random_range(0.0..30.0));
+            adjust(&mut camera);
+            let photo = simulator.photograph(&camera, position);
+            let picture =
+                Picture::new(&photo.pixels, photo.width, photo.height, photo.width).unwrap();
+            score.add(&track, PictureReader::new(&track).unwrap().read(picture).result(), position);
+        }
+        format!("| {name} | {score}")
+    };
+    println!("| Scene | {}", Score::HEADINGS);
+    std::thread::scope(|scope| {
+        scenes
+            .each_ref()
+            .map(|scene| scope.spawn(move || row(scene)))
+            .map(|row| println!("{}", row.join().unwrap()))
+    });
+}

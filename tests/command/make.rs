@@ -1,0 +1,118 @@
+use std::{fs, io::Read};
+
+use crate::{Bench, field};
+
+#[test]
+fn sequences_and_the_shift_rule() {
+    let bench = Bench::new();
+    assert_eq!(bench.ok("sequence -k 3 -n 2"), "221201100\n");
+    assert_eq!(bench.ok("sequence -k 12 -n 1 --prefer min --start 9 --count 5"), "9,10,11,0,1\n");
+    assert_eq!(bench.ok("sequence -k 11 -n 5").matches(',').count(), 161_050);
+    assert_eq!(bench.ok("next -k 3 --count 2 22"), "21\n12\n");
+    assert_eq!(bench.ok("next -k 3 --back 22"), "02\n");
+}
+
+#[test]
+fn designs_are_described_as_asked() {
+    let bench = Bench::new();
+    bench.write("own.txt", "\u{feff}# an LFSR\r\n1,1,1,0,\r\n1,0,0\r\n");
+    for (i, (design, name, value)) in [
+        ("strip --length 0.3m --pitch 100um", "positions", 3000.0),
+        ("strip --length 2in --positions 100", "pitch", 0.508),
+        ("drum --diameter 3in -n 5", "diameter", 76.2),
+        ("disc --diameter 30 --symbols own.txt", "order", 3.0),
+        ("disc --diameter 30 --positions 1000000", "order", 20.0),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        bench.ok(&format!("design {design} -o {i}.toml"));
+        assert_eq!(
+            field(&bench.ok(&format!("info {i}.toml --json")), name)[0].as_f64(),
+            Some(value)
+        );
+    }
+    assert!(
+        bench
+            .run("design disc --positions 125 --diameter 50 -o odd.toml")
+            .err
+            .contains("order 7, so it has order 8")
+    );
+    assert!(bench.ok("info wheel.toml --window 27").contains("differ in 3 or more (exact)"));
+    assert!(
+        bench
+            .ok("info wheel.toml --pixels 128 --pixel-pitch 63.5um --magnification 0.6")
+            .contains("suits the track")
+    );
+    assert!(
+        bench.ok("info wheel.toml --pixels 128 --pixel-pitch 63.5um").contains("too few symbols")
+    );
+}
+
+#[test]
+fn every_format_is_written_and_a_blob_is_a_track() {
+    let bench = Bench::new();
+    for (extension, start) in [
+        ("svg", "<?xml"),
+        ("PDF", "%PDF"),
+        ("dxf", "999"),
+        ("gbr", "G04"),
+        ("stl", "onetrack"),
+        ("bin", "1TRK"),
+    ] {
+        bench.ok(&format!("export wheel.toml -o wheel.{extension}"));
+        assert!(bench.read(&format!("wheel.{extension}")).starts_with(start.as_bytes()));
+    }
+    assert!(String::from_utf8(bench.read("wheel-outline.gbr")).unwrap().contains("Profile"));
+    assert_eq!(bench.ok("info wheel.bin"), bench.ok("info wheel.toml"));
+    assert_eq!(bench.field(&format!("wheel.bin -w {}", bench.window(359, 9)), "index"), [359]);
+}
+
+#[test]
+fn a_refusal_names_the_cure_and_leaves_every_file_alone() {
+    let bench = Bench::new();
+    bench.write("old.svg", "kept");
+    bench.write("twice.txt", "0101");
+    let before = bench.read("wheel.toml");
+    for (line, cure) in [
+        ("design disc --positions 8 --diameter 80 -o wheel.toml", "--force"),
+        ("design disc --positions 8 --diameter -3 -o new.toml", "above zero"),
+        ("design disc --positions 8 --diameter NaN -o new.toml", "12.5mm"),
+        ("design disc --diameter 80 -o new.toml", "--positions"),
+        ("design disc --diameter 80 --symbols twice.txt -o new.toml", "at 0 and 2"),
+        ("design strip --positions 8 -o new.toml", "two of"),
+        ("design drum --positions 8 --diameter 80 -o no/new.toml", "no folder"),
+        ("export wheel.toml -o wheel.toml --format svg", "will not be overwritten"),
+        ("simulate wheel.toml -o wheel.toml", "will not be overwritten"),
+        ("export wheel.toml -o old.svg --min-feature 1", "diameter of"),
+        ("export wheel.toml -o old.svg --dpi 300", "PNG only"),
+        ("export wheel.toml -o wheel.jpg", ".svg"),
+        ("sequence -n 1000000000", "from 1 to 64"),
+        ("decode -n 64 --method checkpoints -w 1", "counting"),
+        ("decode wheel.toml -w 0110", "fewer than 9"),
+        ("decode wheel.toml absent.log", "absent.log"),
+        ("decode twice.txt", "comes first"),
+        ("decode wheel.toml - --follow --max-step 200", "at most 179"),
+    ] {
+        let ran = bench.run(line);
+        assert!(ran.status == 2 && ran.err.contains(cure), "{line}: {}", ran.err);
+    }
+    assert_eq!((bench.read("wheel.toml"), bench.read("old.svg")), (before, b"kept".to_vec()));
+    assert_eq!(fs::read_dir(bench.0.path()).unwrap().count(), 3);
+    bench.ok("design disc --positions 8 --diameter 80 -o wheel.toml --force");
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let bench = Bench::new();
+    bench.ok("simulate wheel.toml --frames 50000 -o long.log");
+    for line in
+        ["sequence -n 60", "simulate wheel.toml --frames 1000000000", "decode wheel.toml long.log"]
+    {
+        let mut child = bench.spawn(line);
+        child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{line}");
+    }
+    assert!(bench.ok("completions bash").contains("--max-step"));
+}

@@ -1,0 +1,210 @@
+use onetrack::{
+    Design, Fix, LineCode, Refusal, Scanner, Shape, Track,
+    locate::Sample,
+    simulate::{LineSensor, Simulator},
+};
+use rand::RngExt;
+
+use crate::{error, lfsr, track};
+
+fn drum(positions: u64) -> Track<'static> {
+    track(Shape::drum(100.0, 8.0), positions, LineCode::Manchester)
+}
+
+fn sensor(adjust: impl FnOnce(&mut LineSensor)) -> LineSensor {
+    let mut sensor = LineSensor::default();
+    adjust(&mut sensor);
+    sensor
+}
+
+fn locate<S: Sample>(scanner: Scanner, samples: &[S]) -> Result<Fix, Refusal> {
+    scanner.locate(samples, &mut vec![0.0; Scanner::workspace_len(samples.len())])
+}
+
+/// The error and the stated uncertainty of each scan that is placed, of `count` spread over the track.
+fn errors(track: &Track, scanner: Scanner, sensor: LineSensor, count: u32) -> Vec<(f64, f64)> {
+    let mut simulator = Simulator::new(track, 1);
+    let truths =
+        (0..count).map(|i| (f64::from(i) + 0.377) * track.positions() as f64 / f64::from(count));
+    let placed = truths
+        .filter_map(|truth| Some((locate(scanner, &simulator.scan(&sensor, truth)).ok()?, truth)));
+    placed
+        .map(|(fix, truth)| (error(track, &fix, truth), fix.evidence.unwrap().uncertainty.into()))
+        .collect()
+}
+
+#[test]
+fn the_uncertainty_is_calibrated() {
+    let track = drum(1024);
+    for sensor in [
+        sensor(|_| {}),
+        sensor(|s| s.noise = 25.0),
+        sensor(|s| (s.pixels, s.scale, s.blur) = (512, 14.0, 1.5)),
+    ] {
+        let errors = errors(&track, Scanner::new(&track).unwrap(), sensor, 1001);
+        let within = errors.iter().filter(|(error, sigma)| error.abs() <= 2.0 * sigma).count()
+            as f64
+            / errors.len() as f64;
+        assert!(
+            errors.len() > 980 && (0.92..0.985).contains(&within),
+            "{} placed, {within} within",
+            errors.len()
+        );
+    }
+}
+
+#[test]
+fn the_faults_of_real_sensors_are_borne() {
+    let track = drum(1000);
+    for sensor in [
+        sensor(|s| (s.dark, s.light, s.noise) = (20.0, 70.0, 0.8)),
+        sensor(|s| s.glare = 0.6),
+        sensor(|s| s.light = 1400.0),
+        sensor(|s| s.blur = 1.1),
+        sensor(|s| s.spread = 0.15),
+        sensor(|s| s.odd_even = 35.0),
+        sensor(|s| s.dead_pixels = 1),
+        sensor(|s| s.perspective = 0.05),
+        sensor(|s| (s.pixels, s.dirt) = (400, 0.15)),
+        sensor(|s| (s.pixels, s.scale, s.blur, s.noise) = (1500, 50.0, 3.0, 60.0)),
+    ] {
+        let errors = errors(&track, Scanner::new(&track).unwrap(), sensor, 101);
+        assert!(
+            errors.len() >= 93 && errors.iter().all(|(error, _)| error.abs() < 0.03),
+            "{} placed by {sensor:?}",
+            errors.len()
+        );
+    }
+}
+
+#[test]
+fn plain_tracks_listed_symbols_and_the_ends_of_strips() {
+    let listed = Design::new(Shape::disc(100.0, 8.0)).symbols(&lfsr()).unwrap();
+    for (track, least) in [(crate::disc(360), 195), (listed, 195), (crate::strip(300), 180)] {
+        let errors = errors(
+            &track,
+            Scanner::new(&track).unwrap().scale(4.4),
+            sensor(|s| (s.pixels, s.scale) = (200, 4.0)),
+            200,
+        );
+        assert!(
+            errors.len() >= least && errors.iter().all(|(error, _)| error.abs() < 0.05),
+            "{} placed",
+            errors.len()
+        );
+    }
+}
+
+#[test]
+fn the_periodic_error_is_under_0_13_percent() {
+    let track = drum(64);
+    let errors = errors(
+        &track,
+        Scanner::new(&track).unwrap(),
+        sensor(|s| (s.scale, s.blur, s.noise) = (6.0, 0.4, 0.0)),
+        301,
+    );
+    assert!(errors.len() == 301 && errors.iter().all(|(error, _)| error.abs() < 0.0013));
+}
+
+#[test]
+fn sample_type_mounting_and_a_hint_do_not_move_the_position() {
+    let track = drum(1024);
+    let (scanner, scan) = (
+        Scanner::new(&track).unwrap(),
+        Simulator::new(&track, 1).scan(&LineSensor::default(), 1023.9),
+    );
+    let first = locate(scanner, &scan).unwrap();
+    let bytes: Vec<u8> = scan.iter().map(|&sample| (sample / 4) as u8).collect();
+    let mut volts: Vec<f32> =
+        scan.iter().rev().map(|&sample| 3.3 - 0.003 * f32::from(sample)).collect();
+    (volts[5], volts[90]) = (f32::NAN, 1e30);
+    for result in [
+        Ok(first),
+        locate(scanner, &bytes),
+        locate(scanner.reversed(true).inverted(true), &volts),
+        locate(scanner.like(&first), &scan),
+    ] {
+        assert!(error(&track, &result.unwrap(), 1023.9).abs() < 0.005);
+    }
+}
+
+#[test]
+fn a_refusal_names_its_cause() {
+    let (track, other) = (
+        drum(1024),
+        Design::new(Shape::drum(100.0, 8.0))
+            .line_code(LineCode::Manchester)
+            .symbols(&lfsr())
+            .unwrap(),
+    );
+    for (seen, sensor, cause) in [
+        (&track, sensor(|s| (s.dark, s.light, s.noise) = (3.0, 3.0, 1.0)), Refusal::TooDark),
+        (&track, sensor(|s| (s.dark, s.light) = (1500.0, 4000.0)), Refusal::Saturated),
+        (&track, sensor(|s| (s.dark, s.light) = (900.0, 9000.0)), Refusal::Saturated),
+        (
+            &track,
+            sensor(|s| (s.pixels, s.scale, s.blur, s.noise) = (512, 20.0, 9.0, 2.0)),
+            Refusal::TooBlurred,
+        ),
+        (&track, sensor(|s| s.scale = 14.0), Refusal::TooFewSymbols),
+        (&other, sensor(|s| s.pixels = 300), Refusal::NotOnTrack),
+    ] {
+        let mut simulator = Simulator::new(seen, 1);
+        let refusals: Vec<_> = (0..21)
+            .map(|i| {
+                locate(Scanner::new(&track).unwrap(), &simulator.scan(&sensor, 5.9 * f64::from(i)))
+                    .err()
+            })
+            .collect();
+        assert!(
+            refusals.iter().filter(|&&refusal| refusal == Some(cause)).count() > 12,
+            "{cause:?}: {refusals:?}"
+        );
+    }
+    assert_eq!(
+        Scanner::new(&track).unwrap().locate(&[0_u8; 128], &mut []),
+        Err(Refusal::WorkLimit)
+    );
+}
+
+#[test]
+fn hopeless_scans_are_never_placed_wrongly() {
+    let (mut rng, mut placed) = (crate::rng(), 0);
+    for track in [drum(360), crate::disc(1000)] {
+        for _ in 0..150 {
+            let cell = rng.random_range(2.0..6.0);
+            let sensor = sensor(|s| {
+                (s.scale, s.blur) = (
+                    cell * track.line_code().cells_per_symbol() as f64,
+                    cell * rng.random_range(0.1..0.7),
+                );
+                (s.noise, s.dirt, s.glare) = (
+                    rng.random_range(0.0..120.0),
+                    rng.random_range(-0.4..0.4),
+                    rng.random_range(0.0..0.6),
+                );
+            });
+            let errors = errors(&track, Scanner::new(&track).unwrap(), sensor, 11);
+            assert!(errors.iter().all(|(error, _)| error.abs() < 0.5), "{sensor:?}");
+            placed += errors.len();
+        }
+    }
+    assert!(placed > 200);
+}
+
+#[test]
+fn an_inspection_shows_the_fit_and_the_erasures() {
+    let track = drum(1024);
+    let scan = Simulator::new(&track, 1).scan(&sensor(|s| (s.pixels, s.dirt) = (400, 0.1)), 300.0);
+    let mut workspace = vec![0.0; Scanner::workspace_len(400)];
+    let inspection = Scanner::new(&track).unwrap().inspect(&scan, &mut workspace);
+    let near = (0..400)
+        .filter(|&pixel| (inspection.fitted(pixel).unwrap() - f32::from(scan[pixel])).abs() < 30.0)
+        .count();
+    let erased = inspection.cells().filter(|cell| cell.dark.is_none()).count();
+    assert!(
+        inspection.result().is_ok() && near > 340 && (10..30).contains(&erased),
+        "{near} near, {erased} erased"
+    );
+}

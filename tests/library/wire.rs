@@ -1,0 +1,113 @@
+use onetrack::{
+    Direction, StoreError,
+    frame::{Frame, Payload, WireEncoder, WireReader},
+};
+use proptest::prelude::*;
+
+const WINDOW: [Option<u8>; 10] =
+    [Some(1), Some(0), None, Some(1), Some(1), Some(0), Some(0), Some(0), Some(1), Some(1)];
+const PAYLOADS: [Payload; 4] = [
+    Payload::Window(&WINDOW),
+    Payload::Scan8(&[0, 7, 255]),
+    Payload::Scan16(&[0, 1023, 256]),
+    Payload::Step(1, Direction::Backward),
+];
+
+fn encode(payloads: &[Payload]) -> Vec<Vec<u8>> {
+    let mut encoder = WireEncoder::new();
+    (0..)
+        .zip(payloads)
+        .map(|(i, &payload)| {
+            encoder
+                .to_slice(payload, (i % 2 == 1).then_some(i * 1000), &mut [0; 4096])
+                .unwrap()
+                .to_vec()
+        })
+        .collect()
+}
+
+/// Each frame's counter, the frames missed before it, and the rest as text.
+fn read(bytes: &[u8]) -> Vec<(u32, u32, String)> {
+    let (mut buffer, mut samples, mut frames) = ([0; 4096], [0.0; 1024], vec![]);
+    let mut reader = WireReader::new(&mut buffer, &mut samples);
+    for chunk in bytes.chunks(5) {
+        reader.feed(chunk, &mut |frame| {
+            frames.extend(frame.map(|wire| {
+                (
+                    wire.counter,
+                    wire.missed,
+                    format!("{:?} {:?} {}", wire.frame, wire.micros, wire.restarted),
+                )
+            }))
+        });
+    }
+    frames
+}
+
+#[test]
+fn format_1_is_frozen() {
+    let frozen = include_bytes!("../frozen/frames-1.bin");
+    assert_eq!(encode(&PAYLOADS).concat(), frozen);
+    let texts: Vec<String> = read(frozen).into_iter().map(|(_, _, text)| text).collect();
+    let window = format!("{:?} None false", Frame::Window(&WINDOW));
+    assert_eq!(
+        texts,
+        [
+            &window,
+            "Scan([0.0, 7.0, 255.0]) Some(1000) false",
+            "Scan([0.0, 1023.0, 256.0]) None false",
+            "Step(1, Backward) Some(3000) false"
+        ]
+    );
+}
+
+#[test]
+fn a_fault_at_any_byte_costs_only_its_own_frame() {
+    let frames = encode(&[PAYLOADS, PAYLOADS].concat());
+    let (stream, whole) = (frames.concat(), read(&frames.concat()));
+    let owners: Vec<u32> = (0..).zip(&frames).flat_map(|(i, frame)| vec![i; frame.len()]).collect();
+    for at in 0..stream.len() {
+        let flips = (0..8).map(|bit| vec![stream[at] ^ 1 << bit]);
+        for replacement in
+            flips.chain([vec![], vec![0], vec![0, stream[at]], vec![0x55, stream[at]]])
+        {
+            let found = read(&[&stream[..at], &replacement, &stream[at + 1..]].concat());
+            assert!(found.iter().all(|(counter, _, text)| whole[*counter as usize].2 == *text));
+            assert!(
+                (0..8).all(|i| i == owners[at] || found.iter().any(|frame| frame.0 == i)),
+                "byte {at}"
+            );
+            assert!(found.windows(2).all(|pair| pair[1].1 == pair[1].0 - pair[0].0 - 1));
+        }
+    }
+}
+
+#[test]
+fn a_reset_is_not_a_gap() {
+    let stream = encode(&PAYLOADS).concat();
+    let frames = read(&[&stream, b"rst:0x1 (POWERON_RESET)\r\n".as_slice(), &stream].concat());
+    assert!(frames.len() == 8 && frames[4].1 == 0 && frames[4].2.ends_with("true"));
+    assert_eq!(
+        WireEncoder::new().to_slice(PAYLOADS[0], None, &mut [0; 8]),
+        Err(StoreError::BufferTooSmall)
+    );
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(300))]
+
+    #[test]
+    fn windows_round_trip(top: u8, window in prop::collection::vec(prop::option::weighted(0.95, any::<u8>()), 0..700)) {
+        let window: Vec<_> = window.iter().map(|symbol| symbol.map(|symbol| symbol.min(top >> (top % 8)))).collect();
+        prop_assert_eq!(&read(&encode(&[Payload::Window(&window)])[0])[0].2, &format!("{:?} None false", Frame::Window(&window)));
+    }
+
+    /// With few zeros, so that COBS meets its longest runs.
+    #[test]
+    fn scans_round_trip_in_the_stated_buffer(scan in prop::collection::vec(prop_oneof![500 => Just(0x0101), 1 => any::<u16>()], 0..900)) {
+        let mut buffer = vec![0; WireEncoder::buffer_size(scan.len())];
+        let bytes = WireEncoder::new().to_slice(Payload::Scan16(&scan), Some(u64::MAX), &mut buffer)?;
+        let samples: Vec<f32> = scan.iter().map(|&sample| sample.into()).collect();
+        prop_assert_eq!(&read(bytes)[0].2, &format!("{:?} {:?} false", Frame::Scan(&samples), Some(u64::MAX)));
+    }
+}
