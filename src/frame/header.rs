@@ -17,6 +17,8 @@ pub(super) struct Header {
     after: usize,
     /// Whether a name marks the data, and it is not just what is left over.
     named: bool,
+    /// Whether one column may spread over many cells, as a list that is not quoted does.
+    stretches: bool,
 }
 
 impl Header {
@@ -35,6 +37,10 @@ impl Header {
             data: data.len(),
             after: count - data.end,
             named,
+            // A title can name a sensor too, but then it does not go on about time.
+            stretches: named
+                && data.len() == 1
+                && (wanted.is_some() || names().take(data.start).all(names::is_bookkeeping)),
         };
 
         if let Some(wanted) = wanted {
@@ -71,7 +77,7 @@ impl Header {
         let mut length = cells().count().checked_sub(self.before)?;
         // Empty cells at the end of a row are not counted.
         length = length.saturating_sub(self.after).max(length.min(self.data));
-        if length != self.data && !(self.named && self.data == 1 && length > 1) {
+        if length != self.data && !(self.stretches && length > 1) {
             return None;
         }
         let mut data = cells().skip(self.before).take(length);
@@ -124,11 +130,14 @@ fn cells(row: &[u8], delimiter: u8) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-/// Names start with no digit, except that pixels may be named by their numbers.
+/// Names hold no list and start with no digit, except that pixels may be named by their numbers.
 fn are_names<'a>(cells: impl Iterator<Item = &'a [u8]>) -> bool {
     let (mut numbered, mut previous) = (0, None);
     for cell in cells.map(token::unquote) {
-        if cell.contains(&b'=') || cell.first().is_some_and(|first| b"+-.?".contains(first)) {
+        if cell.contains(&b'=')
+            || cell.iter().filter(|byte| b", ".contains(byte)).count() >= MIN_SCAN - 1
+            || cell.first().is_some_and(|first| b"+-.?".contains(first))
+        {
             return false;
         }
         if cell.first().is_some_and(u8::is_ascii_digit) {

@@ -77,7 +77,7 @@ impl Record {
             header.is_none_or(|header| header.delimiter != b',') && token::has_decimal_commas(text);
         let record = in_line(text, &TextFormat { column: None, ..*format }, decimal_comma)?;
         let place = cell.start + record.place.start..cell.start + record.place.end;
-        Ok(Self { place, form: !record.form, ..record })
+        Ok(Self { place, form: !record.form, trusted: true, ..record })
     }
 
     pub(super) fn is_scan(&self) -> bool {
@@ -279,9 +279,13 @@ impl Choice<'_> {
             return Err(Skip::Several);
         }
         let company = if named || alone { 0 } else { self.runs << 24 };
+        // A counter that starts at 0 makes a list look a symbol or two longer than the order.
+        let spare = record.length.saturating_sub(self.format.order);
+        let may_be_counted =
+            record.notation == Notation::Symbols && (1..=MAX_FLANKING).contains(&spare);
         Ok(Record {
             form: record.form ^ company,
-            trusted: record.trusted && (named || alone),
+            trusted: record.trusted && (named || (alone && !may_be_counted)),
             ..record
         })
     }

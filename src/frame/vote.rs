@@ -36,7 +36,13 @@ impl Usual {
         };
         // A trusted form beats any other once it has repeated.
         let standing = |record: &&Record| {
-            (record.trusted && peers(record).count() > 1, peers(record).count(), record.trusted)
+            (
+                record.trusted
+                    && peers(record).count()
+                        >= if record.notation == Notation::Symbols { QUORUM } else { 2 },
+                peers(record).count(),
+                record.trusted,
+            )
         };
         let sample = records.iter().max_by_key(standing)?;
         let votes = peers(sample).count();

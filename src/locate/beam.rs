@@ -57,15 +57,15 @@ impl Beam {
     }
 
     pub(super) fn offer(&mut self, mut path: Path) {
-        let twin = self.all().copied().find(|twin| twin.index == path.index);
-        if let Some(twin) = twin {
-            let cheaper = if twin.cost <= path.cost { twin } else { path };
-            path = Path { anchored: twin.anchored || path.anchored, ..cheaper };
-            self.retain(|other| other.index != path.index);
-        }
-        if path.anchored && self.anchor.is_none_or(|anchor| path.cost <= anchor.cost) {
+        if path.anchored && self.anchor.is_none_or(|anchor| path.cost < anchor.cost) {
             self.anchor = Some(path);
         }
+        if self.paths().iter().any(|twin| {
+            twin.index == path.index && twin.cost < path.cost + u32::from(!path.anchored)
+        }) {
+            return;
+        }
+        self.retain(|twin| twin.index != path.index);
         if path.cost >= self.floor {
             return;
         }
@@ -84,6 +84,14 @@ impl Beam {
     pub(super) fn rebase(&mut self, patience: Cost) {
         let least = self.paths().first().map_or(self.floor, |best| best.cost.min(self.floor));
         self.floor -= least;
+        // Where the anchor meets a cheaper path, it goes on as that path.
+        let anchor = self.anchor.map(|anchor| anchor.index);
+        if let Some(twin) =
+            self.paths.iter_mut().take(self.count).find(|twin| Some(twin.index) == anchor)
+        {
+            twin.anchored = true;
+            self.anchor = Some(*twin);
+        }
         for path in self.paths.iter_mut().chain(&mut self.anchor) {
             path.cost = path.cost.saturating_sub(least);
         }

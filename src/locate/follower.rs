@@ -95,7 +95,7 @@ impl<'p> Follower<'p> {
 
         let last_step = self.beam.anchor.and_then(|anchor| anchor.step);
         self.beam = self.advanced(window, frames, is_repeat);
-        let (best, margin) = self.leader()?;
+        let (best, margin) = self.leader(search::clean_blocks(window, self.pattern.order()))?;
 
         if !is_repeat || best.errors == 0 {
             self.odds.note_symbols(window.iter().flatten().count() as u32, best.errors);
@@ -240,7 +240,7 @@ impl<'p> Follower<'p> {
     }
 
     /// The best path and its lead, if it may be reported.
-    fn leader(&self) -> Result<(Path, Cost), Refusal> {
+    fn leader(&self, clean_blocks: u32) -> Result<(Path, Cost), Refusal> {
         let (paths, has_anchor) = (self.beam.paths(), self.beam.anchor.is_some());
         let best =
             *paths.first().ok_or(if has_anchor { Refusal::Lost } else { Refusal::NotOnTrack })?;
@@ -249,6 +249,12 @@ impl<'p> Follower<'p> {
             .get(1)
             .map_or(self.beam.floor, |second| second.cost.min(self.beam.floor))
             .saturating_sub(best.cost);
+        // A window that is long enough to check itself needs no second.
+        let first_margin = if clean_blocks >= 2 {
+            FIRST_MARGIN.min(2 * self.odds.error_cost())
+        } else {
+            FIRST_MARGIN
+        };
         match (best.anchored, has_anchor) {
             (true, _) if margin >= MARGIN => Ok((best, margin)),
             (true, _) => {
@@ -256,7 +262,7 @@ impl<'p> Follower<'p> {
                 Err(Refusal::Ambiguous(Candidates::of(near.map(|path| path.index))))
             }
             (false, true) => Err(Refusal::Lost),
-            (false, false) if margin >= FIRST_MARGIN => Ok((best, margin)),
+            (false, false) if margin >= first_margin => Ok((best, margin)),
             (false, false) => Err(Refusal::Unconfirmed),
         }
     }

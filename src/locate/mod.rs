@@ -10,6 +10,7 @@ mod odds;
 mod odometer;
 pub(crate) mod scan;
 pub(crate) mod search;
+pub(crate) mod tally;
 mod window;
 
 pub use datum::Datum;

@@ -4,7 +4,10 @@
 //! which the compiler turns into the vector instructions of any processor. On x86-64 it is
 //! compiled a second time for AVX2, and that copy is chosen at run time.
 
-use core::array;
+use core::{
+    num::Wrapping,
+    ops::{Add, BitAnd},
+};
 
 use super::{Prefer, Sequence};
 
@@ -43,6 +46,7 @@ pub(super) fn index_of_each(sequence: &Sequence, words: &mut [u64]) -> bool {
 fn portable(sequence: &Sequence, words: &mut [u64]) {
     let (n, last) = (sequence.order() as u32, sequence.last as u32);
     let flip = if sequence.prefer == Prefer::Max { last } else { 0 };
+    let (mut narrow, mut wide) = (Chains::new(), Chains::new());
     for words in words.chunks_mut(LANES) {
         // At the top of each lane, so that any order compares and shifts alike.
         let mut windows = [0; LANES];
@@ -51,15 +55,17 @@ fn portable(sequence: &Sequence, words: &mut [u64]) {
         }
         let (necklaces, backs) = least_rotations(&windows, n);
         let (blocks, live) = blocks(&windows, &necklaces, &backs, n);
-        let counts = chains(&blocks, &live, n as usize);
-        for (lane, word) in words.iter_mut().enumerate() {
-            let index = if windows[lane] == last << (32 - n) {
-                n
-            } else {
-                counts[lane].wrapping_add(backs[lane])
-            }
-            .wrapping_neg();
-            *word = (index & last).into();
+        count_chains(&blocks, n as usize, &mut narrow, &mut wide);
+        let mut indexes = wide.counts[n as usize - 1];
+        for lane in 0..LANES {
+            // The sequence ends with the window of all ones, which has no necklace after it.
+            let is_last = windows[lane] == last << (32 - n);
+            let from_end =
+                if is_last { n } else { (indexes[lane] & live[lane]).wrapping_add(backs[lane]) };
+            indexes[lane] = from_end.wrapping_neg() & last;
+        }
+        for (word, index) in words.iter_mut().zip(indexes) {
+            *word = index.into();
         }
     }
 }
@@ -90,7 +96,10 @@ fn blocks(
     n: u32,
 ) -> (Lanes<u32>, Lanes<u32>) {
     // The mask of the prefix whose period is wanted, and the mask of the least period so far.
-    let prefixes: Lanes<u32> = array::from_fn(|lane| u32::MAX << (32 - n + backs[lane]));
+    let mut prefixes = [0; LANES];
+    for (prefix, back) in prefixes.iter_mut().zip(backs) {
+        *prefix = u32::MAX << (32 - n + back);
+    }
     let mut periods = prefixes;
     for period in (1..n).rev() {
         let mask = u32::MAX << (32 - period);
@@ -111,29 +120,62 @@ fn blocks(
     (blocks, live)
 }
 
-/// The number of cyclic chains of `n` symbols, as in the scalar decoder, masked by `live`.
+/// For each length from 1: a mask of the lanes that have such a block, and the chains so long.
+struct Chains<T, const N: usize> {
+    has_block: [Lanes<T>; N],
+    counts: [Lanes<T>; N],
+}
+
+impl<T, const N: usize> Chains<T, N>
+where
+    T: Copy + Default + BitAnd<Output = T>,
+    Wrapping<T>: Add<Output = Wrapping<T>>,
+{
+    #[inline(always)]
+    fn new() -> Self {
+        Self { has_block: [[T::default(); LANES]; N], counts: [[T::default(); LANES]; N] }
+    }
+
+    /// Counts the chains of `length` symbols from the shorter ones, as the scalar decoder does.
+    #[inline(always)]
+    fn count(&mut self, length: usize, as_count: T) {
+        let mut sums = self.has_block[length - 1];
+        for sum in &mut sums {
+            *sum = *sum & as_count;
+        }
+        for (has, shorter) in self.has_block[..length - 1].iter().rev().zip(&self.counts) {
+            for lane in 0..LANES {
+                sums[lane] = (Wrapping(sums[lane]) + Wrapping(has[lane] & shorter[lane])).0;
+            }
+        }
+        self.counts[length - 1] = sums;
+    }
+}
+
+/// Leaves in `wide` the number of cyclic chains of each length up to `n`.
 #[inline(always)]
-fn chains(blocks: &Lanes<u32>, live: &Lanes<u32>, n: usize) -> Lanes<u32> {
-    let (mut has_block, mut counts) = ([[0_u32; LANES]; MAX_ORDER], [[0_u32; LANES]; MAX_ORDER]);
-    let (mut has_narrow, mut narrow) = ([[0_u16; LANES]; NARROW], [[0_u16; LANES]; NARROW]);
+fn count_chains(
+    blocks: &Lanes<u32>,
+    n: usize,
+    narrow: &mut Chains<u16, NARROW>,
+    wide: &mut Chains<u32, MAX_ORDER>,
+) {
     for m in 0..n.min(MAX_ORDER) {
-        has_block[m] = array::from_fn(|lane| ((blocks[lane] << m) as i32 >> 31) as u32);
-        if m < NARROW {
-            has_narrow[m] = array::from_fn(|lane| has_block[m][lane] as u16);
-            let mut sum: Lanes<u16> = array::from_fn(|lane| has_narrow[m][lane] & (m as u16 + 1));
-            for (has, shorter) in has_narrow[..m].iter().rev().zip(&narrow) {
-                sum = array::from_fn(|lane| sum[lane].wrapping_add(has[lane] & shorter[lane]));
-            }
-            (narrow[m], counts[m]) = (sum, array::from_fn(|lane| sum[lane].into()));
-        } else {
-            let mut sum: Lanes<u32> = array::from_fn(|lane| has_block[m][lane] & (m as u32 + 1));
-            for (has, shorter) in has_block[..m].iter().rev().zip(&counts) {
-                sum = array::from_fn(|lane| sum[lane].wrapping_add(has[lane] & shorter[lane]));
-            }
-            counts[m] = sum;
+        for (has, blocks) in wide.has_block[m].iter_mut().zip(blocks) {
+            *has = ((blocks << m) as i32 >> 31) as u32;
+        }
+        if m >= NARROW {
+            wide.count(m + 1, m as u32 + 1);
+            continue;
+        }
+        for (narrow, &wide) in narrow.has_block[m].iter_mut().zip(&wide.has_block[m]) {
+            *narrow = wide as u16;
+        }
+        narrow.count(m + 1, m as u16 + 1);
+        for (wide, &narrow) in wide.counts[m].iter_mut().zip(&narrow.counts[m]) {
+            *wide = narrow.into();
         }
     }
-    array::from_fn(|lane| counts[(n - 1) % MAX_ORDER][lane] & live[lane])
 }
 
 #[cfg(test)]

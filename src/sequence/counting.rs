@@ -9,11 +9,7 @@
 //! All arithmetic wraps. The counts are at most `k^n <= 2^64`, and an offset is their difference
 //! from `k^n`, so it comes out right modulo 2^64.
 
-use super::{
-    MAX_ORDER, Sequence,
-    necklace::{Cursor, Packing},
-    word::Word,
-};
+use super::{MAX_ORDER, Sequence, necklace::Cursor, word::Word};
 
 /// The index of a packed window.
 #[inline]
@@ -63,46 +59,70 @@ fn start_of_prefix<W: Word>(sequence: &Sequence, word: W, length: u32) -> u64 {
 
 /// `k^n` less the chains of the blocks of `word[..length]`, with `extra` more of the longest.
 #[inline]
-fn offset_of_chains<W: Word>(sequence: &Sequence, word: W, length: u32, extra: u32) -> u64 {
-    let packing = &sequence.packing;
-    let length_of_sequence = sequence.last.wrapping_add(1);
-    if sequence.last <= u32::MAX.into() && packing.order <= 32 {
-        let blocks = blocks::<W, u32, 32>(packing, word, length, extra);
+fn offset_of_chains<W: Word>(sequence: &Sequence, word: W, length: u32, extra: u8) -> u64 {
+    let (packing, total) = (&sequence.packing, sequence.last.wrapping_add(1));
+    let blocks = (0..length).map(|i| {
+        u32::from(packing.top.wrapping_sub(packing.symbol(word, i)))
+            + u32::from(if i + 1 == length { extra } else { 0 })
+    });
+    let n = packing.order as usize;
+    match packing.top {
+        // The word `0` has every symbol for a block. With that aside, a binary count is 0 or 1,
+        // and a mask will do for a product.
+        _ if length == 1 && extra == 1 && packing.symbol(word, 0) == 0 => 0,
         // Every offset asked for is below k^n, so its low 32 bits are all of it.
-        (length_of_sequence as u32).wrapping_sub(chains(&blocks, packing.order as usize)).into()
-    } else {
-        let blocks = blocks::<W, u64, MAX_ORDER>(packing, word, length, extra);
-        length_of_sequence.wrapping_sub(chains(&blocks, packing.order as usize))
+        1 if n <= 32 => (total as u32)
+            .wrapping_sub(chains::<u32, 32>(
+                blocks,
+                n,
+                |count| 0_u32.wrapping_sub(count),
+                |a, b| a & b,
+            ))
+            .into(),
+        1 => total.wrapping_sub(chains::<u64, MAX_ORDER>(
+            blocks,
+            n,
+            |count| 0_u64.wrapping_sub(count),
+            |a, b| a & b,
+        )),
+        _ => total.wrapping_sub(chains::<u64, MAX_ORDER>(
+            blocks,
+            n,
+            |count| count,
+            u64::wrapping_mul,
+        )),
     }
 }
 
-/// How many blocks there are of each length, from 1.
+/// The number of cyclic chains of `n` symbols, `p[m] = m c[m] + sum(c[j] p[m - j])`, where `blocks`
+/// gives `c` and `times(factor(c), p)` is their product.
+///
+/// Each count is added into all the later ones as soon as it is known, in aligned groups that the
+/// compiler makes vectors of.
 #[inline]
-fn blocks<W: Word, C: Word, const N: usize>(
-    packing: &Packing,
-    word: W,
-    length: u32,
-    extra: u32,
-) -> [C; N] {
-    let mut blocks = [C::ZERO; N];
-    for (i, count) in (0..length).zip(&mut blocks) {
-        let larger = u32::from(packing.top - packing.symbol(word, i));
-        *count = C::narrow((larger + if i + 1 == length { extra } else { 0 }).into());
+fn chains<C: Word, const N: usize>(
+    blocks: impl Iterator<Item = u32>,
+    n: usize,
+    factor: impl Fn(C) -> C,
+    times: impl Fn(C, C) -> C,
+) -> C {
+    const GROUP: usize = 8;
+    // The factors have a group of zeros before them, for the counts that are already done.
+    let (mut counts, mut padded) = ([C::ZERO; N], [C::ZERO; GROUP + MAX_ORDER]);
+    for (((length, block), count), slot) in
+        (1..).zip(blocks).zip(&mut counts).zip(padded.iter_mut().skip(GROUP))
+    {
+        (*count, *slot) = (C::narrow((length * block).into()), factor(C::narrow(block.into())));
     }
-    blocks
-}
-
-/// The number of cyclic chains of `n` symbols: `p[m] = m c[m] + sum(c[j] p[m - j])`.
-#[inline]
-fn chains<C: Word, const N: usize>(blocks: &[C; N], n: usize) -> C {
-    let mut counts = [C::ZERO; N];
-    let mut count = C::ZERO;
-    for m in 0..n.min(N) {
-        count = blocks[m].wrapping_mul(C::narrow(m as u128 + 1));
-        for (&block, &shorter) in blocks[..m].iter().rev().zip(&counts[..m]) {
-            count = count.wrapping_add(block.wrapping_mul(shorter));
+    for done in 1..n.min(N) {
+        let known = counts[done - 1];
+        let later =
+            counts.as_chunks_mut::<GROUP>().0.iter_mut().take(n.div_ceil(GROUP)).skip(done / GROUP);
+        for (group, factors) in later.zip(padded[GROUP - done % GROUP..].as_chunks::<GROUP>().0) {
+            for (count, &factor) in group.iter_mut().zip(factors) {
+                *count = count.wrapping_add(times(factor, known));
+            }
         }
-        counts[m] = count;
     }
-    count
+    counts[n.wrapping_sub(1) % N]
 }

@@ -20,7 +20,6 @@ pub(crate) trait Word:
     fn widen(self) -> u128;
     fn wrapping_add(self, other: Self) -> Self;
     fn wrapping_sub(self, other: Self) -> Self;
-    fn wrapping_mul(self, other: Self) -> Self;
     fn trailing_zeros(self) -> u32;
     fn leading_zeros(self) -> u32;
 }
@@ -40,8 +39,6 @@ macro_rules! impl_word {
             fn wrapping_add(self, other: Self) -> Self { self.wrapping_add(other) }
             #[inline(always)]
             fn wrapping_sub(self, other: Self) -> Self { self.wrapping_sub(other) }
-            #[inline(always)]
-            fn wrapping_mul(self, other: Self) -> Self { self.wrapping_mul(other) }
             #[inline(always)]
             fn trailing_zeros(self) -> u32 { self.trailing_zeros() }
             #[inline(always)]

@@ -100,11 +100,14 @@ impl Simulator<'_> {
         let (width, height, positions) =
             (camera.width, camera.height, self.track.positions() as f64);
         let middle = [width as f64 - 1.0, height as f64 - 1.0].map(|size| size / 2.0);
-        let mark = if view.whole {
-            [view.aim[0], view.aim[1] - camera.fill * middle[0].min(middle[1])]
-        } else {
-            middle
+        // Up from a whole disc's centre, to the band's middle.
+        let rise = |height: f64, _| {
+            let across =
+                view.place(view.aim[0], view.aim[1] - height).map_or(0.0, |(_, across)| across);
+            height * view.radius / (view.radius + across)
         };
+        let mark =
+            if view.whole { [view.aim[0], view.aim[1] - (0..8).fold(1.0, rise)] } else { middle };
         let origin = view.place(mark[0], mark[1]).map_or(0.0, |(along, _)| along);
 
         let reach = if view.whole {

@@ -113,7 +113,7 @@ impl<'a> Pattern<'a> {
         mut each: impl FnMut(Option<u64>),
     ) -> Result<(), SequenceError> {
         let Source::Spans(spans) = &self.source else { return Err(SequenceError::NotPackable) };
-        let mut buffer = [0; 64];
+        let mut buffer = [0; 256];
         for words in words.chunks(buffer.len()) {
             let indexes = &mut buffer[..words.len()];
             indexes.copy_from_slice(words);

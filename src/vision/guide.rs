@@ -3,7 +3,7 @@
 use alloc::{vec, vec::Vec};
 use core::f64::consts::{PI, TAU};
 
-use super::{Picture, Pose, bars::Bar, refine::Seed};
+use super::{Picture, Pose, bars::Bar, reading::MIN_BULGE, refine::Seed};
 use crate::{
     Fix, Shape, Track,
     locate::Inspection,
@@ -223,7 +223,11 @@ impl Guide {
                 let expected =
                     scale * track.positions() as f64 / TAU * (1.0 - libm::cos(angle / 2.0));
                 let bulge = (here.middle - (from.middle + to.middle) * 0.5).cross(heading.unit());
-                if expected > 3.0 && bulge.abs() > 0.3 * expected { bulge < 0.0 } else { mirrored }
+                if expected > MIN_BULGE && bulge.abs() > 0.3 * expected {
+                    bulge < 0.0
+                } else {
+                    mirrored
+                }
             }
             _ => mirrored,
         };

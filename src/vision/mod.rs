@@ -74,7 +74,12 @@ impl<'t> PictureReader<'t> {
     /// # Errors
     /// If the track has more than two symbols.
     pub fn new(track: &'t Track<'t>) -> Result<Self, SequenceError> {
-        Ok(Self { track, scanner: Scanner::new(track)?, mirrored: false, inverted: false })
+        Ok(Self {
+            track,
+            scanner: Scanner::new(track)?.proposing(),
+            mirrored: false,
+            inverted: false,
+        })
     }
 
     /// Says whether a disc is seen from behind, so that its track runs anticlockwise.
@@ -223,9 +228,11 @@ impl Sighting {
         Self { result: Err(refusal), reading: None, bars: vec![] }
     }
 
-    /// Whether the track was found for certain, so that searching on would be no use.
+    /// Whether searching on would be no use. A short arc can pass for a mirrored one, so only a
+    /// flawless reading settles that.
     fn is_conclusive(&self) -> bool {
-        self.reading.as_ref().is_some_and(|reading| reading.result.is_ok())
+        let is_flawless = |reading: &Reading| reading.result.is_ok_and(|fix| fix.corrected == 0);
+        self.result.is_ok() || self.reading.as_ref().is_some_and(is_flawless)
     }
 
     fn support(&self) -> i64 {

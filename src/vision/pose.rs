@@ -190,11 +190,14 @@ impl Pose {
 
     /// The place along the track that a picture's position is taken at, from the origin.
     pub(super) fn reference(&self, above_centre: bool) -> f64 {
-        let centre = self.disc_centre().filter(|_| above_centre);
-        // The band's own distance, since distortion bends the line from the centre.
-        self.along_at(centre.map_or(self.image_middle, |centre| {
-            centre - point(0.0, self.radius() * self.image_unit)
-        }))
+        let Some(centre) = self.disc_centre().filter(|_| above_centre) else {
+            return self.along_at(self.image_middle);
+        };
+        // Distortion bends the line from the centre, so follow it to the band's middle.
+        let above = |height: f64| self.along_at(centre - point(0.0, height));
+        (0..2).fold(above(self.radius() * self.image_unit), |along, _| {
+            above(centre.y - self.frame(along, 0.0).at.y)
+        })
     }
 
     pub(super) fn disc_centre(&self) -> Option<Point> {

@@ -5,13 +5,12 @@ use core::ops::Range;
 
 use super::{Picture, Pose, refine::Refined};
 use crate::{
-    Fix, Refusal, Track,
+    Fix, LineCode, Locator, Refusal, Track,
     locate::{
-        Evidence,
-        scan::{
-            cells::{self, MAX_SYMBOLS, Place},
-            verdict::{self, Tally, WARY_BITS},
-        },
+        Candidates, Evidence,
+        scan::cells::{self, MAX_SYMBOLS, Place},
+        search,
+        tally::{self, Tally, WARY_BITS},
     },
 };
 
@@ -21,8 +20,12 @@ pub(super) const DECISIVE: i64 = 6;
 const ACROSS: [f64; 2] = [-0.35, 0.35];
 /// Clutter passes for a symbol now and then, but seldom for this many in a row.
 const MIN_STRETCH: usize = 4;
+/// Dirt has few edges. So many among so many cells that do not agree are another part's code.
+const STRAYS: (usize, usize) = (8, 32);
 /// The edges of a true fit scatter by less than this share of a cell.
 const MAX_SCATTER: f64 = 0.1;
+/// An arc that stands this many pixels off its chord is plainly curved.
+pub(super) const MIN_BULGE: f64 = 3.0;
 /// In symbols. With more, half a symbol would be within reach of the noise.
 const MAX_UNCERTAINTY: f64 = 0.06;
 /// The two halves of an edge share their errors of print and of blur, which the fit cannot see.
@@ -43,6 +46,8 @@ struct Symbol {
     offset: i32,
     expected: u8,
     seen: Option<u8>,
+    /// How many plain edges there are in it, if it does not read as the track says.
+    strays: usize,
 }
 
 impl Reading {
@@ -93,6 +98,7 @@ fn read(track: &Track, picture: Picture, fit: &Refined, inverted: bool) -> Vec<S
     });
     let mut seen: Vec<Option<u8>> =
         inner.iter().zip(outer).map(|(inner, outer)| inner.filter(|_| *inner == outer)).collect();
+    let first_sight = seen.clone();
     seen.chunk_by_mut(|a, b| a == b)
         .filter(|run| run.len() > track.pattern().order())
         .for_each(|run| run.fill(None));
@@ -104,12 +110,21 @@ fn read(track: &Track, picture: Picture, fit: &Refined, inverted: bool) -> Vec<S
     let marks = place.marks(first * per_symbol as i32).step_by(per_symbol);
     let in_view =
         levels[0].chunks(per_symbol).map(|cells| cells.iter().all(|level| !level.is_nan()));
-    let symbols = (first..).zip(seen).zip(marks.zip(in_view));
-    symbols
-        .filter_map(|((offset, seen), (mark, in_view))| {
-            Some(Symbol { offset, expected: mark.filter(|_| in_view)?.into(), seen })
-        })
-        .collect()
+    let is_edge = |cell: &usize| {
+        let steps = levels.each_ref().map(|row| {
+            row.get(cell + 1).map_or(0.0, |next| f64::from(next - row[*cell]) / fit.contrast)
+        });
+        steps.iter().all(|&step| step > 0.35) || steps.iter().all(|&step| step < -0.35)
+    };
+    let symbol = |(i, (mark, in_view)): (usize, (Option<bool>, bool))| {
+        let expected = u8::from(mark.filter(|_| in_view)?);
+        let strays = (i * per_symbol..(i + 1) * per_symbol)
+            .filter(|_| first_sight[i] != Some(expected))
+            .filter(is_edge)
+            .count();
+        Some(Symbol { offset: first + i as i32, expected, seen: seen[i], strays })
+    };
+    marks.zip(in_view).enumerate().filter_map(symbol).collect()
 }
 
 fn judge(
@@ -124,7 +139,12 @@ fn judge(
     tally.check(pattern, WARY_BITS.min(track.positions() as u32 / 2))?;
     let scale = pose.frame(0.0, 0.0).along.length();
     // A part with a similar code fits over a stretch, and then drifts off the cells.
-    if fit.scatter > MAX_SCATTER * scale / pose.per_symbol()
+    let span = STRAYS.1 / track.line_code().cells_per_symbol();
+    let has_strays = symbols
+        .windows(span)
+        .any(|near| near.iter().map(|symbol| symbol.strays).sum::<usize>() >= STRAYS.0);
+    if (has_strays && pose.centre().is_some())
+        || fit.scatter > MAX_SCATTER * scale / pose.per_symbol()
         || (pattern.is_closed() && 2 * tally.agreed < tally.erased)
     {
         return Err(Refusal::NotOnTrack);
@@ -143,9 +163,15 @@ fn judge(
     let (skipped, window) = cells::trimmed(&window);
     let start =
         pattern.offset(pose.origin, stretch[skipped].offset.into()).ok_or(Refusal::NotOnTrack)?;
-    let margin = verdict::margin(pattern, window, start, 0)?;
-    if margin < 2 && tally.contradicted > 0 {
+    let margin = tally::margin(pattern, window, start, 0)?;
+    // Bloom can take a cell off every run of a plain track, and leave what looks like another stretch.
+    let may_be_eroded = track.line_code() == LineCode::Plain && tally.lone != [true; 2];
+    if tally.contradicted > 0 && (margin < 2 || may_be_eroded) {
         return Err(Refusal::NotOnTrack);
+    }
+
+    if !is_curved(pose, symbols) {
+        check_direction(track, symbols, start)?;
     }
 
     // The reference jumps when the centre crosses the picture's edge, so that must be beyond doubt.
@@ -183,4 +209,43 @@ fn judge(
         evidence: Some(evidence),
         ..Fix::at(index)
     })
+}
+
+/// Whether the stretch that was seen bends enough to show which way a disc's track runs.
+fn is_curved(pose: &Pose, symbols: &[Symbol]) -> bool {
+    let seen: Vec<f64> = symbols
+        .iter()
+        .filter(|symbol| symbol.seen.is_some())
+        .map(|symbol| symbol.offset.into())
+        .collect();
+    let [from, by, to] =
+        [0, 1, 2].map(|third| pose.frame(seen[(seen.len() - 1) * third / 2], 0.0).at);
+    pose.centre().is_some() && (by - from).cross((to - from).unit()).abs() > MIN_BULGE
+}
+
+/// Refuses if what was seen fits the track backwards too, or nearly, whether or not a reading that
+/// way got as far as this one.
+fn check_direction(track: &Track, symbols: &[Symbol], index: u64) -> Result<(), Refusal> {
+    let count_seen =
+        |stretch: &&[Symbol]| stretch.iter().filter(|symbol| symbol.seen.is_some()).count();
+    let stretches = symbols
+        .chunk_by(|a, b| b.offset == a.offset + 1)
+        .flat_map(|stretch| stretch.chunks(MAX_SYMBOLS));
+    let stretch = stretches.max_by_key(count_seen).unwrap_or_default();
+    let errors = stretch
+        .iter()
+        .filter(|symbol| symbol.seen.is_some_and(|seen| seen != symbol.expected))
+        .count() as u32;
+    let turned = u8::from(track.line_code() == LineCode::Manchester);
+    let backwards: Vec<Option<u8>> =
+        stretch.iter().rev().map(|symbol| symbol.seen.map(|seen| seen ^ turned)).collect();
+    let rivals = search::search(
+        track.pattern(),
+        cells::trimmed(&backwards).1,
+        errors + errors.min(1),
+        Locator::DEFAULT_WORK_LIMIT,
+    )?;
+    rivals
+        .best()
+        .map_or(Ok(()), |rival| Err(Refusal::Ambiguous(Candidates::of([index, rival.index]))))
 }

@@ -32,6 +32,7 @@ fn the_examples_print_what_they_show() {
         {
             let ran = bench.run(
                 command
+                    .trim_end()
                     .strip_prefix("onetrack ")
                     .or(command.strip_prefix("cargo run -q --release -- "))
                     .unwrap(),

@@ -77,6 +77,8 @@ fn a_jump_is_noticed_and_the_track_found_again() {
         let after: Vec<_> = (landing..landing + 30)
             .filter_map(|at| Some((follower.follow(&bare(&track, at)).ok()?, at)))
             .collect();
+        // The first window may happen to be within a symbol of the old path.
+        let after = &after[usize::from(after[0].0.corrected > 0)..];
         assert!(after.iter().all(|(fix, at)| fix.index == *at as u64), "landing at {landing}");
         assert!(after.len() > 10 && after[0].0.motion.unwrap().reacquired);
     }

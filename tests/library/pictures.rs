@@ -120,7 +120,7 @@ fn exported_artwork_reads_back_through_a_warp() {
 #[test]
 fn a_mirrored_disc_is_reported_as_such() {
     let track = track(DISC, 150, LineCode::Manchester);
-    for scale in [None, Some(12.0)] {
+    for scale in [None, Some(19.0)] {
         let photo =
             photograph(&track, 33.3, 1, |camera| (camera.mirrored, camera.scale) = (true, scale));
         assert_eq!(read(&track, &photo), Err(Refusal::Mirrored));

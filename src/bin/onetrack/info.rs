@@ -194,11 +194,11 @@ impl Facts {
         pixel_pitch: f64,
         magnification: f64,
     ) -> Result<()> {
-        _ = Scanner::new(track).context("a line sensor reads only binary tracks")?;
+        let scanner = Scanner::new(track).context("a line sensor reads only binary tracks")?;
         let (n, per_symbol) =
             (track.pattern().order(), track.line_code().cells_per_symbol() as f64);
         let scale = track.pitch() * magnification / pixel_pitch;
-        let needed = (n + Scanner::SPARE_SYMBOLS) as f64;
+        let needed = scanner.symbols_needed() as f64;
         let (finest, coarsest) =
             (f64::from(Scanner::MIN_PIXELS_PER_CELL) * per_symbol, pixels / needed);
         let suits = (finest..=coarsest).contains(&scale);
@@ -228,7 +228,7 @@ impl Facts {
                 (range(pixel_pitch / magnification), range(pixel_pitch / track.pitch()));
             format!(
                 "a pitch of {pitches} mm, or a magnification of {lenses}; {} symbols in view are safest",
-                2 * n + 2
+                (2 * n + 2).max(scanner.symbols_needed())
             )
         } else {
             let plain =

@@ -1,12 +1,15 @@
 //! A first reading of the cells, and the place on the track that it names.
 
-use super::verdict::SPARE_BITS;
-use crate::{LineCode, Pattern, Refusal, locate::search};
+use crate::{
+    LineCode, Pattern, Refusal,
+    locate::{
+        search,
+        tally::{SPARE_BITS, WORK_LIMIT},
+    },
+};
 
 /// The most symbols that are searched for. The fit and the verdict still use them all.
 pub(crate) const MAX_SYMBOLS: usize = 192;
-/// Decodes to spend on one search.
-pub(super) const WORK_LIMIT: u64 = 2048;
 /// Less contrast than this nearby, as a share of the scan's range, is dirt or bare paper.
 pub(super) const MIN_CONTRAST: f32 = 0.1;
 /// A symbol read less surely than this is erased.

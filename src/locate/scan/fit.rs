@@ -12,7 +12,6 @@ use super::{
     clock::BENDS,
     floor,
     render::{Kernel, Model, Optics},
-    signal,
     warp::Warp,
 };
 use crate::squares::{Squares, dot};
@@ -54,6 +53,22 @@ impl<'w> Arrays<'w> {
     pub(super) fn new(mut next: impl FnMut() -> &'w mut [f32]) -> Self {
         let model = Model { light: next(), by_shift: next(), by_blur: next(), by_spread: next() };
         Self { usable: next(), state: next(), residual: next(), gain: next(), model }
+    }
+
+    /// Whether a pixel was left out, for being at or beside a cell that looks wrong.
+    pub(super) fn is_hidden(&self, pixel: usize) -> bool {
+        self.state.get(pixel) == Some(&HIDDEN)
+    }
+
+    /// The size of the part of the residuals that neighbouring pixels share, which noise has not.
+    pub(super) fn misfit(&self) -> f32 {
+        let (mut sum, mut count, mut previous) = (0.0, 1.0, 0.0);
+        for (residual, &state) in self.residual.iter().zip(self.state.iter()) {
+            let residual = if state == HIDDEN { 0.0 } else { residual.clamp(-0.25, 0.25) };
+            (sum, count, previous) =
+                (sum + residual * previous, count + f32::from(u8::from(state != HIDDEN)), residual);
+        }
+        libm::sqrtf((sum / count).max(0.0))
     }
 }
 
@@ -102,9 +117,13 @@ pub(super) fn refine(
                 arrays,
             );
         }
-        signal::alternate(signal, -round.zigzag / round.used.max(1.0));
-        let fit = round.solve(pixels);
+        // Sensors with two readout channels offset the odd pixels against the even.
+        let offset = round.odd_even();
+        for [even, odd] in signal.as_chunks_mut().0 {
+            (*even, *odd) = (*even - offset, *odd + offset);
+        }
         rounds += 1;
+        let fit = round.solve(pixels, rounds);
         if fit.settled || rounds == MAX_ROUNDS || !fit.optics.warp.is_mild(pixels) {
             return fit;
         }
@@ -231,7 +250,11 @@ impl Round {
         }
     }
 
-    fn solve(mut self, pixels: usize) -> Fit {
+    fn odd_even(&self) -> f32 {
+        self.zigzag / self.used.max(1.0)
+    }
+
+    fn solve(mut self, pixels: usize, rounds: usize) -> Fit {
         let Optics { mut warp, blur, spread } = self.optics;
         let (width, half_field) = (warp.cell_width(0.0), pixels as f32 / 2.0);
         let freedom = (self.used - 7.0 * self.segments).max(1.0);
@@ -267,11 +290,14 @@ impl Round {
             .abs()
             .max((step[1] + step[3]).abs() / 2.0)
             .max((optics.blur - blur).abs())
-            .max((optics.spread - spread).abs());
-        // One pixel in a hundred may stay on the border of being an outlier.
-        let settled = moved < SETTLED * edge_width
-            && self.changes as f32 <= self.used / 200.0
-            && self.noise.is_some();
+            .max((optics.spread - spread).abs())
+            .max(4.0 * edge_width * self.odd_even().abs());
+        // Later rounds ask less: a pixel may flit in and out of being an outlier for ever, and the
+        // blur of a sharp scan is barely determined.
+        let patience = rounds.saturating_sub(2) as f32;
+        let settled = rounds > 1
+            && moved < SETTLED * edge_width * (1.0 + patience / 2.0)
+            && self.changes as f32 <= self.used / 200.0 + patience;
         Fit {
             optics,
             middle,

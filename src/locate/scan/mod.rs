@@ -12,7 +12,7 @@ mod fit;
 mod inspection;
 mod render;
 mod signal;
-pub(crate) mod verdict;
+mod verdict;
 mod warp;
 
 pub use inspection::{Cell, Inspection};
@@ -59,6 +59,8 @@ pub struct Scanner<'t> {
     blur: Option<f32>,
     reversed: bool,
     inverted: bool,
+    /// Whether a place is only wanted as a proposal, which the caller will verify.
+    proposes: bool,
 }
 
 /// The lent workspace, as one array a pixel for each use.
@@ -84,8 +86,6 @@ impl<'t> Scanner<'t> {
     pub const MAX_PIXELS: usize = 1 << 18;
     /// The fewest pixels for each cell that are sure to work.
     pub const MIN_PIXELS_PER_CELL: f32 = 2.5;
-    /// How many symbols more than the order a sensor must see.
-    pub const SPARE_SYMBOLS: usize = verdict::SPARE_BITS as usize + 2;
 
     /// How many floats of workspace a scan of this many pixels needs.
     pub const fn workspace_len(pixels: usize) -> usize {
@@ -108,7 +108,15 @@ impl<'t> Scanner<'t> {
         if pattern.alphabet() != 2 {
             return Err(SequenceError::NotBinary);
         }
-        Ok(Self { pattern, code, scale: None, blur: None, reversed: false, inverted: false })
+        Ok(Self {
+            pattern,
+            code,
+            scale: None,
+            blur: None,
+            reversed: false,
+            inverted: false,
+            proposes: false,
+        })
     }
 
     /// Gives the pixels for each symbol, to within 20%. That is quicker, and for a plain track
@@ -136,6 +144,16 @@ impl<'t> Scanner<'t> {
     /// Says whether a higher sample is darker.
     pub const fn inverted(self, inverted: bool) -> Self {
         Self { inverted, ..self }
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) const fn proposing(self) -> Self {
+        Self { proposes: true, ..self }
+    }
+
+    /// How many symbols a sensor must have in view, with the part-symbols at its ends.
+    pub fn symbols_needed(&self) -> usize {
+        self.pattern.order() + verdict::spare_bits(self.code) as usize + 2
     }
 
     /// Finds the position at the middle of `samples`.
@@ -272,8 +290,7 @@ impl<'t> Scanner<'t> {
             }
         };
         let fit = fit::refine(workspace.signal, &place, warp, soft, self.blur, &mut workspace.fit);
-        let scale_is_known = self.scale.is_some() || self.code == LineCode::Manchester;
-        let result = verdict::judge(&place, &fit, view, scale_is_known, levels, workspace);
+        let result = verdict::judge(&place, &fit, view, self, levels, workspace);
         Attempt { result, warp: Some(warp), fitted: true }
     }
 }

@@ -29,6 +29,8 @@ pub(super) struct Levels {
     pub(super) range: f32,
     /// The share of the samples at the very brightest value.
     brightest_share: f32,
+    /// Whether the darkest differ, as they do with any noise.
+    is_noisy: bool,
     whole_numbers: bool,
 }
 
@@ -36,6 +38,11 @@ impl Levels {
     /// More than half of a code is never light, unless the light has flooded the dark.
     pub(super) fn is_clipped(&self) -> bool {
         self.brightest_share > 0.6
+    }
+
+    /// Whether the light is cut off flat, where noise would have left it uneven.
+    pub(super) fn is_overexposed(&self) -> bool {
+        self.brightest_share > 0.1 && self.is_noisy
     }
 }
 
@@ -63,20 +70,7 @@ pub(super) fn load<S: Sample>(
     } else {
         slots.zip(samples).for_each(&mut scale);
     }
-
-    // Sensors with two readout channels offset the odd pixels against the even.
-    let zigzag = |pixels: &[f32]| (2.0 * pixels[1] - pixels[0] - pixels[2]).clamp(-1.0, 1.0);
-    let sum: f32 = signal.windows(4).step_by(2).map(|four| zigzag(four) - zigzag(&four[1..])).sum();
-    alternate(signal, sum / (4 * signal.len()) as f32);
     Ok(levels)
-}
-
-/// Adds `offset` to the even pixels, and takes it from the odd.
-pub(super) fn alternate(signal: &mut [f32], offset: f32) {
-    signal.iter_mut().fold(offset, |offset, value| {
-        *value += offset;
-        -offset
-    });
 }
 
 fn levels<S: Sample>(samples: &[S], inverted: bool) -> Result<Levels, Refusal> {
@@ -111,6 +105,7 @@ fn levels<S: Sample>(samples: &[S], inverted: bool) -> Result<Levels, Refusal> {
         dark: sign * dark,
         range: sign * (light - dark),
         brightest_share: probes.filter(|&value| value == light).count() as f32 / PROBES as f32,
+        is_noisy: lowest[0] < dark,
         whole_numbers: lowest.iter().chain(&highest).all(|&value| value == value as i32 as f32),
     })
 }
@@ -170,14 +165,16 @@ pub(super) fn find_edges(
     count
 }
 
-/// The fault of the optics, if one explains why no place was found. `cell` is in pixels.
-pub(super) fn diagnose(signal: &[f32], levels: &Levels, cell: Option<f32>) -> Option<Refusal> {
+/// The fault of the optics, if one explains why no place was found.
+pub(super) fn diagnose(signal: &[f32], levels: &Levels) -> Option<Refusal> {
     let energy = |lag: usize| {
         signal.iter().zip(signal.iter().skip(lag)).map(|(a, b)| (a - b) * (a - b)).sum::<f32>()
             / signal.len() as f32
     };
     // A sharp edge changes twice the energy over twice the distance; a ramp, four times; noise, the same.
-    let lag = cell.map_or(1, |cell| (cell / 3.0) as usize).max(1);
+    let lags = (0..12).map(|power| 1 << power);
+    let lag =
+        lags.take_while(|&lag| 8 * lag < signal.len()).find(|&lag| energy(lag) > 0.01).unwrap_or(1);
     let growth = energy(2 * lag) / energy(lag);
     if levels.is_clipped() {
         Some(Refusal::Saturated)
@@ -187,6 +184,6 @@ pub(super) fn diagnose(signal: &[f32], levels: &Levels, cell: Option<f32>) -> Op
     } else if energy(2) < 1.3 * energy(1) && energy(1) > 0.02 {
         Some(Refusal::TooNoisy)
     } else {
-        (growth > 3.2 && energy(4 * lag) > 0.1).then_some(Refusal::TooBlurred)
+        (growth > 3.0 && energy(4 * lag) > 0.1).then_some(Refusal::TooBlurred)
     }
 }
