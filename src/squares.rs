@@ -49,8 +49,10 @@ impl<const N: usize, T: Real> Squares<N, T> {
     /// Draws unknown `i` toward `value`, as one more observation of it would.
     #[inline]
     pub(crate) fn prior(&mut self, i: usize, value: T, weight: T) {
-        self.0[i][i] += weight;
-        self.0[i][N - 1] += weight * value;
+        if i < N - 1 {
+            self.0[i][i] += weight;
+            self.0[i][N - 1] += weight * value;
+        }
         self.0[N - 1][N - 1] += weight * value * value;
     }
 

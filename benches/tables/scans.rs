@@ -33,28 +33,11 @@ fn run(
             scanner = scanner.scale((sensor.scale * rng.random_range(0.9..1.1)) as f32);
         }
         workspace.resize(Scanner::workspace_len(sensor.pixels), 0.0);
-        let w = score.wrong;
         score.add(
             track,
             scanner.locate(&simulator.scan(&sensor, position), &mut workspace),
             position,
         );
-        if score.wrong > w {
-            eprintln!(
-                "S {} px{} sc{:.1} bl{:.2} n{:.0} L{:.0} gl{:.2} dirt{:.2} spr{:.2} per{:.2} dead{}",
-                track.line_code().name(),
-                sensor.pixels,
-                sensor.scale,
-                sensor.blur,
-                sensor.noise,
-                sensor.light,
-                sensor.glare,
-                sensor.dirt,
-                sensor.spread,
-                sensor.perspective,
-                sensor.dead_pixels
-            )
-        } //DEBUG
     }
 }
 
@@ -146,7 +129,7 @@ pub(crate) fn million() {
     ];
     let row = |&(positions, code, count): &(u64, LineCode, u32)| {
         let mut score = Score::default();
-        run(&drum(positions, code), count, 4, &mut score, |sensor, rng| {
+        run(&drum(positions, code), count, 5, &mut score, |sensor, rng| {
             let mut sometimes =
                 |most: f64| if rng.random_bool(0.4) { rng.random_range(0.0..most) } else { 0.0 };
             (sensor.glare, sensor.dirt, sensor.odd_even, sensor.dead_pixels) =

@@ -8,14 +8,25 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     bytes.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&bytes).to_le_bytes());
     if let Ok(checkpoints) = Checkpoints::from_bytes(&bytes) {
         let last = checkpoints.sequence().last_index();
-        assert!([0, last / 3, last].iter().flat_map(|&word| checkpoints.index_of_packed(word)).all(|index| index <= last));
+        assert!(
+            [0, last / 3, last]
+                .iter()
+                .flat_map(|&word| checkpoints.index_of_packed(word))
+                .all(|index| index <= last)
+        );
     }
     let Ok(track) = Track::from_blob(&bytes) else { return };
     let pattern = track.pattern();
     for index in [0, pattern.last_index() / 2, pattern.last_index()] {
-        let window: Vec<Option<u8>> = pattern.symbols_from(index).take(2 * pattern.order()).map(Some).collect();
+        let window: Vec<Option<u8>> =
+            pattern.symbols_from(index).take(2 * pattern.order()).map(Some).collect();
         assert!(window.iter().flatten().all(|&symbol| u16::from(symbol) < pattern.alphabet()));
-        assert!(Locator::new(pattern).locate(&window).ok().is_none_or(|fix| fix.index <= pattern.last_index()));
+        assert!(
+            Locator::new(pattern)
+                .locate(&window)
+                .ok()
+                .is_none_or(|fix| fix.index <= pattern.last_index())
+        );
     }
     assert_eq!(Track::from_blob(&track.to_blob()).unwrap().positions(), track.positions());
 });

@@ -10,7 +10,8 @@ use onetrack::{
 };
 
 static TRACKS: LazyLock<[Track; 3]> = LazyLock::new(|| {
-    [Shape::strip(1.0, 5.0), Shape::disc(80.0, 5.0), Shape::drum(80.0, 5.0)].map(|shape| Design::new(shape).positions(256).unwrap())
+    [Shape::strip(1.0, 5.0), Shape::disc(80.0, 5.0), Shape::drum(80.0, 5.0)]
+        .map(|shape| Design::new(shape).positions(256).unwrap())
 });
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -23,11 +24,20 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         profile.get(along as usize).filter(|_| across.abs() < 10.0).copied().unwrap_or(200)
     };
     let pixels: Vec<u8> = (0..width * height).map(pixel).collect();
-    let (Ok(picture), track) = (Picture::new(&pixels, width, height, width), &TRACKS[usize::from(choice % 3)]) else { return };
+    let (Ok(picture), track) =
+        (Picture::new(&pixels, width, height, width), &TRACKS[usize::from(choice % 3)])
+    else {
+        return;
+    };
 
     let reader = PictureReader::new(track).unwrap();
     let first = reader.read(picture);
     for sighting in first.pose().map(|pose| reader.follow(picture, pose)).iter().chain([&first]) {
-        assert!(sighting.result().ok().is_none_or(|fix| fix.index < 256 && (0.0..1.0).contains(&fix.fraction)));
+        assert!(
+            sighting
+                .result()
+                .ok()
+                .is_none_or(|fix| fix.index < 256 && (0.0..1.0).contains(&fix.fraction))
+        );
     }
 });

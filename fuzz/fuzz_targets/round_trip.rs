@@ -10,7 +10,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Ok(sequence) = Sequence::new(k, window.len(), prefer) else { return };
     let window: Vec<u8> = window.iter().map(|&symbol| (u16::from(symbol) % k) as u8).collect();
 
-    let (index, rule) = (Decoder::counting(sequence).index_of(&window).unwrap(), ShiftRule::new(k, prefer).unwrap());
+    let (index, rule) = (
+        Decoder::counting(sequence).index_of(&window).unwrap(),
+        ShiftRule::new(k, prefer).unwrap(),
+    );
     let decoder = Decoder::with_budget(sequence, 8 * usize::from(*budget));
     assert_eq!(decoder.index_of(&window), Ok(index));
     let symbols: Vec<u8> = decoder.symbols_from(index).unwrap().take(window.len() + 1).collect();

@@ -12,13 +12,23 @@ static TRACKS: LazyLock<[Track; 2]> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [choice, gain, bytes @ ..] = data else { return };
-    let extremes = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32::MIN, f32::MIN_POSITIVE];
-    let sample = |&byte: &u8| extremes.get(usize::from(byte)).copied().unwrap_or(f32::from(byte) * f32::from(*gain as i8).exp2());
+    let extremes =
+        [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32::MIN, f32::MIN_POSITIVE];
+    let sample = |&byte: &u8| {
+        extremes
+            .get(usize::from(byte))
+            .copied()
+            .unwrap_or(f32::from(byte) * f32::from(*gain as i8).exp2())
+    };
     let samples: Vec<f32> = bytes.iter().map(sample).collect();
 
     let track = &TRACKS[usize::from(choice % 2)];
     let scanner = Scanner::new(track).unwrap().reversed(choice & 2 != 0).inverted(choice & 4 != 0);
-    let scanner = if choice & 8 != 0 { scanner.scale(samples.first().map_or(0.0, |first| first / 8.0)) } else { scanner };
+    let scanner = if choice & 8 != 0 {
+        scanner.scale(samples.first().map_or(0.0, |first| first / 8.0))
+    } else {
+        scanner
+    };
     let mut workspace = vec![f32::NAN; Scanner::workspace_len(samples.len())];
     let result = scanner.locate(&samples, &mut workspace);
     if let Ok(fix) = result {

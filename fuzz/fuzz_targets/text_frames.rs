@@ -19,10 +19,14 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     ];
     let read = |size: usize| {
         let (mut text, mut samples, mut events, mut last_window) = ([0; 512], [0.0; 40], vec![], 0);
-        let mut reader = TextReader::new(formats[usize::from(choice / 4 % 8)], &mut text, &mut samples);
+        let mut reader =
+            TextReader::new(formats[usize::from(choice / 4 % 8)], &mut text, &mut samples);
         let mut each = |line: u64, frame: Result<Frame, _>| {
             if let Ok(Frame::Window(window)) = frame {
-                assert!(window.len() >= n && window.iter().flatten().all(|&symbol| u16::from(symbol) < k));
+                assert!(
+                    window.len() >= n
+                        && window.iter().flatten().all(|&symbol| u16::from(symbol) < k)
+                );
                 assert!(std::mem::replace(&mut last_window, line) < line);
             }
             events.push(format!("{line} {frame:?}"));

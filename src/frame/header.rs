@@ -57,7 +57,9 @@ impl Header {
             .enumerate()
             .filter_map(|(column, name)| Some((names::data_rank(name)?, column)));
         if let Some((_, column)) = ranked.min() {
-            return (count > 1).then(|| around(column..column + 1, true));
+            // Words with spaces between are more often a title, unless they are about time too.
+            let is_table = delimiter != b' ' || names().any(names::is_bookkeeping);
+            return (count > 1 && is_table).then(|| around(column..column + 1, true));
         }
         let first = names().position(|name| !names::is_bookkeeping(name))?;
         let (last, _) =

@@ -1,8 +1,10 @@
 //! The best few explanations of the frames so far.
 
-use super::odds::Cost;
+use super::odds::{BIT, Cost};
 
 const WIDTH: usize = 8;
+/// Anchored paths are kept while they trail the best of their kind by less than this.
+const ANCHOR_SLACK: Cost = 24 * BIT;
 
 /// One explanation, by where it ends.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,98 +19,103 @@ pub(super) struct Path {
     pub(super) anchored: bool,
 }
 
-/// Paths that end at different places, and a bound on all the others.
+/// The cheapest paths, and a bound on all the others.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Beam {
-    paths: [Path; WIDTH],
-    count: usize,
+    /// These are kept even when others do far better, as they do while a speck is in view.
+    anchored: Shortlist,
+    free: Shortlist,
     /// No path that is not listed costs less.
     pub(super) floor: Cost,
-    /// The cheapest anchored path, which is kept however badly it does.
-    pub(super) anchor: Option<Path>,
 }
+
+/// Paths that end at different places, cheapest first.
+#[derive(Clone, Copy, Debug, Default)]
+struct Shortlist([Option<Path>; WIDTH]);
 
 impl Beam {
     pub(super) fn new(floor: Cost) -> Self {
-        Self { paths: Default::default(), count: 0, floor, anchor: None }
+        Self { anchored: Shortlist::default(), free: Shortlist::default(), floor }
     }
 
-    /// The listed paths, cheapest first.
-    pub(super) fn paths(&self) -> &[Path] {
-        self.paths.get(..self.count).unwrap_or_default()
+    pub(super) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.anchored.0.iter().chain(&self.free.0).flatten()
     }
 
-    /// The listed paths, and the anchor if it is not among them.
-    pub(super) fn all(&self) -> impl Iterator<Item = &Path> {
-        let unlisted = self
-            .anchor
-            .iter()
-            .filter(|anchor| self.paths().iter().all(|path| path.index != anchor.index));
-        self.paths().iter().chain(unlisted)
+    /// The cheapest path; of equals, an anchored one.
+    pub(super) fn best(&self) -> Option<Path> {
+        self.paths().min_by_key(|path| path.cost).copied()
     }
 
-    /// The most that a new path may cost and still matter.
+    /// The cheapest anchored path.
+    pub(super) fn anchor(&self) -> Option<Path> {
+        self.anchored.0[0]
+    }
+
+    /// What a new path must cost less than, to matter.
     pub(super) fn ceiling(&self, anchored: bool) -> Cost {
-        if anchored {
-            self.anchor.map_or(Cost::MAX, |anchor| anchor.cost).max(self.floor)
-        } else {
-            self.floor
+        match self.anchor() {
+            _ if !anchored => self.floor,
+            Some(anchor) => self.floor.max(anchor.cost + ANCHOR_SLACK),
+            None => Cost::MAX,
         }
     }
 
-    pub(super) fn offer(&mut self, mut path: Path) {
-        if path.anchored && self.anchor.is_none_or(|anchor| path.cost < anchor.cost) {
-            self.anchor = Some(path);
-        }
-        if self.paths().iter().any(|twin| {
-            twin.index == path.index && twin.cost < path.cost + u32::from(!path.anchored)
-        }) {
-            return;
-        }
-        self.retain(|twin| twin.index != path.index);
-        if path.cost >= self.floor {
-            return;
-        }
-        for slot in self.paths.iter_mut().take(self.count) {
-            if path.cost < slot.cost {
-                path = core::mem::replace(slot, path);
-            }
-        }
-        match self.paths.get_mut(self.count) {
-            Some(slot) => (*slot, self.count) = (path, self.count + 1),
-            None => self.floor = path.cost,
+    pub(super) fn offer(&mut self, path: Path) {
+        if path.cost < self.ceiling(path.anchored) {
+            let list = if path.anchored { &mut self.anchored } else { &mut self.free };
+            self.floor =
+                list.insert(path).map_or(self.floor, |dropped| dropped.cost.min(self.floor));
         }
     }
 
     /// Counts costs from the cheapest, and lets go of an anchor that trails by over `patience`.
     pub(super) fn rebase(&mut self, patience: Cost) {
-        let least = self.paths().first().map_or(self.floor, |best| best.cost.min(self.floor));
-        self.floor -= least;
         // Where the anchor meets a cheaper path, it goes on as that path.
-        let anchor = self.anchor.map(|anchor| anchor.index);
-        if let Some(twin) =
-            self.paths.iter_mut().take(self.count).find(|twin| Some(twin.index) == anchor)
-        {
-            twin.anchored = true;
-            self.anchor = Some(*twin);
+        let meets = |twin: &&Path| self.anchor().is_some_and(|anchor| anchor.index == twin.index);
+        if let Some(twin) = self.free.0.iter().flatten().find(meets).copied() {
+            self.anchored.insert(Path { anchored: true, ..twin });
         }
-        for path in self.paths.iter_mut().chain(&mut self.anchor) {
-            path.cost = path.cost.saturating_sub(least);
-        }
-        self.anchor = self.anchor.filter(|anchor| anchor.cost <= patience);
+        let (least, ceiling) =
+            (self.best().map_or(self.floor, |best| best.cost.min(self.floor)), self.ceiling(true));
+        self.floor -= least;
+        let rebased = |slot: Option<Path>, ceiling: Cost| {
+            slot.filter(|path| path.cost < ceiling)
+                .map(|path| Path { cost: path.cost - least, ..path })
+        };
+        self.anchored.0 = self.anchored.0.map(|slot| rebased(slot, ceiling.min(least + patience)));
+        self.free.0 = self.free.0.map(|slot| rebased(slot, self.floor + least));
     }
 
-    /// Makes the cheapest path the only anchored one.
-    pub(super) fn anchor_best(&mut self) {
-        self.paths.iter_mut().enumerate().for_each(|(rank, path)| path.anchored = rank == 0);
-        self.anchor = self.paths().first().copied();
-    }
-
-    fn retain(&mut self, keep: impl Fn(&Path) -> bool) {
-        let (paths, count) = (self.paths, core::mem::take(&mut self.count));
-        for (slot, path) in self.paths.iter_mut().zip(paths.into_iter().take(count).filter(keep)) {
-            *slot = path;
-            self.count += 1;
+    /// Makes `best` the only anchored path.
+    pub(super) fn anchor_to(&mut self, best: Path) {
+        let before = core::mem::replace(self, Self::new(self.floor));
+        self.offer(Path { anchored: true, ..best });
+        for other in before.paths().filter(|other| other.index != best.index) {
+            self.offer(Path { anchored: false, ..*other });
         }
+    }
+}
+
+impl Shortlist {
+    /// Lists `path`, unless a cheaper one ends at its place. Returns any path that fell off the end.
+    fn insert(&mut self, path: Path) -> Option<Path> {
+        let mut carried = path;
+        for slot in &mut self.0 {
+            match slot {
+                Some(listed) if listed.index == path.index => {
+                    if carried.index != path.index || path.cost < listed.cost {
+                        *listed = carried;
+                    }
+                    return None;
+                }
+                Some(listed) if carried.cost < listed.cost || carried.index != path.index => {
+                    core::mem::swap(listed, &mut carried)
+                }
+                Some(_) => {}
+                None => return slot.replace(carried),
+            }
+        }
+        Some(carried)
     }
 }

@@ -93,7 +93,7 @@ impl<'p> Follower<'p> {
         let digest = Some(digest.finalize());
         let is_repeat = core::mem::replace(&mut self.previous, digest) == digest;
 
-        let last_step = self.beam.anchor.and_then(|anchor| anchor.step);
+        let last_step = self.beam.anchor().and_then(|anchor| anchor.step);
         self.beam = self.advanced(window, frames, is_repeat);
         let (best, margin) = self.leader(search::clean_blocks(window, self.pattern.order()))?;
 
@@ -103,7 +103,7 @@ impl<'p> Follower<'p> {
         if let (Some(before), Some(now), true) = (last_step, best.step, best.anchored) {
             self.odds.note_change(now.abs_diff(before));
         }
-        self.beam.anchor_best();
+        self.beam.anchor_to(best);
         let fix = Fix {
             corrected: best.errors,
             checked: margin > self.odds.error_cost() + MARGIN,
@@ -164,7 +164,7 @@ impl<'p> Follower<'p> {
         let reach = self.reach(frames).min(self.pattern.last_index());
         let in_reach = reach <= MAX_REACH.into();
         // A speck seen again from the same place is no new evidence against the last fix.
-        let same_speck = is_repeat && self.beam.anchor.is_some_and(|anchor| anchor.errors == 1);
+        let same_speck = is_repeat && self.beam.anchor().is_some_and(|anchor| anchor.errors == 1);
         let handicap = if same_speck { error_cost } else { 0 };
 
         // A path that is not listed may now be anywhere. List those that fit this window well;
@@ -185,17 +185,10 @@ impl<'p> Follower<'p> {
             });
         }
 
-        for path in self.beam.all().filter(|_| in_reach) {
-            let anchored = path.anchored && self.beam.anchor.is_some();
-            let cost = path.cost + if anchored { 0 } else { handicap };
+        for path in self.beam.paths().filter(|_| in_reach) {
+            let cost = path.cost + if path.anchored { 0 } else { handicap };
             let step = path.step.filter(|_| frames == 1);
-            self.extend(
-                Path { cost, step, anchored, ..*path },
-                window,
-                reach as i32,
-                frames == 1,
-                &mut beam,
-            );
+            self.extend(Path { cost, step, ..*path }, window, reach as i32, frames == 1, &mut beam);
         }
         // A speck on the track misleads every window that passes over it, but no more than those.
         beam.rebase(
@@ -241,13 +234,11 @@ impl<'p> Follower<'p> {
 
     /// The best path and its lead, if it may be reported.
     fn leader(&self, clean_blocks: u32) -> Result<(Path, Cost), Refusal> {
-        let (paths, has_anchor) = (self.beam.paths(), self.beam.anchor.is_some());
-        let best =
-            *paths.first().ok_or(if has_anchor { Refusal::Lost } else { Refusal::NotOnTrack })?;
-        let best = Path { anchored: best.anchored && has_anchor, ..best };
-        let margin = paths
-            .get(1)
-            .map_or(self.beam.floor, |second| second.cost.min(self.beam.floor))
+        let has_anchor = self.beam.anchor().is_some();
+        let best = self.beam.best().ok_or(Refusal::NotOnTrack)?;
+        let rivals = self.beam.paths().filter(|path| path.index != best.index);
+        let margin = rivals
+            .fold(self.beam.floor, |least, path| least.min(path.cost))
             .saturating_sub(best.cost);
         // A window that is long enough to check itself needs no second.
         let first_margin = if clean_blocks >= 2 {
@@ -257,8 +248,9 @@ impl<'p> Follower<'p> {
         };
         match (best.anchored, has_anchor) {
             (true, _) if margin >= MARGIN => Ok((best, margin)),
+            (true, _) if best.cost >= self.beam.floor => Err(Refusal::Lost),
             (true, _) => {
-                let near = paths.iter().filter(|path| path.cost < best.cost + MARGIN);
+                let near = self.beam.paths().filter(|path| path.cost < best.cost + MARGIN);
                 Err(Refusal::Ambiguous(Candidates::of(near.map(|path| path.index))))
             }
             (false, true) => Err(Refusal::Lost),

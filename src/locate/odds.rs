@@ -25,7 +25,7 @@ impl Odds {
     pub(super) const NEW: Self = Self { symbols: 200, errors: 1, changes: [2, 2, 1, 1] };
 
     pub(super) fn error_cost(&self) -> Cost {
-        log2(self.symbols / (self.errors + 1)).clamp(ERROR_COSTS.0, ERROR_COSTS.1)
+        log2(self.symbols / self.errors.saturating_add(1)).clamp(ERROR_COSTS.0, ERROR_COSTS.1)
     }
 
     /// The cost of each change of step, above that of the likeliest.
@@ -54,5 +54,5 @@ impl Odds {
 }
 
 fn log2(value: u32) -> Cost {
-    u64::from(value.clamp(1, u16::MAX.into())).pow(BIT).ilog2()
+    u64::from(value.clamp(1, u16::MAX.into())).pow(BIT).max(1).ilog2()
 }

@@ -72,7 +72,7 @@ pub(crate) fn search(
 /// How many blocks of `n` symbols without an erasure fit side by side in `window`. Any two places
 /// differ in at least as many of the symbols seen, since they differ in each block.
 pub(crate) fn clean_blocks(window: &[Option<u8>], n: usize) -> u32 {
-    window.split(Option::is_none).map(|run| (run.len() / n) as u32).sum()
+    window.split(Option::is_none).map(|run| (run.len() / n.max(1)) as u32).sum()
 }
 
 /// The wrong symbols of `window` at `index`, unless they exceed `limit` or it leaves the track.
@@ -102,7 +102,7 @@ fn blocks(
     erasures: usize,
 ) -> impl Iterator<Item = (usize, &[Option<u8>])> {
     let mut free = 0;
-    window.windows(n).enumerate().filter(move |&(start, block)| {
+    window.windows(n.max(1)).enumerate().filter(move |&(start, block)| {
         let fits = start >= free && count_erasures(block) <= erasures;
         free = if fits { start + n } else { free };
         fits
@@ -188,11 +188,11 @@ impl Search<'_> {
                     if self.matches.is_full() {
                         return;
                     }
-                    word[i] = other;
+                    word[i % MAX_ORDER] = other;
                     self.vary(start, block, word, i + 1, changes - u32::from(seen.is_some()));
                 }
             }
-            word[i] = seen.unwrap_or(0);
+            word[i % MAX_ORDER] = seen.unwrap_or(0);
         }
         let found = word.get(..block.len()).and_then(|word| self.pattern.index_of(word));
         if let Some(index) = found.and_then(|index| self.pattern.offset(index, -(start as i64))) {

@@ -155,5 +155,5 @@ fn manchester_symbols<'s>(
         };
         count += 1;
     }
-    &symbols[..count]
+    symbols.get(..count).unwrap_or_default()
 }

@@ -121,6 +121,7 @@ fn blocks(
 }
 
 /// For each length from 1: a mask of the lanes that have such a block, and the chains so long.
+#[repr(C, align(64))]
 struct Chains<T, const N: usize> {
     has_block: [Lanes<T>; N],
     counts: [Lanes<T>; N],

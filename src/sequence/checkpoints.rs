@@ -3,6 +3,8 @@
 #[cfg(feature = "alloc")]
 use alloc::vec;
 
+use core::num::NonZeroU32;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Prefer, Sequence, SequenceError, counting, necklace::Cursor, word::Word};
@@ -39,14 +41,14 @@ const MAX_BYTES: u64 = 1 << 28;
 #[derive(Clone, Debug)]
 pub struct Checkpoints<'a> {
     sequence: Sequence,
-    spacing: u32,
+    spacing: NonZeroU32,
     table: Bytes<'a>,
 }
 
 /// A table as it is stored, less its sequence.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct StoredTable<'a> {
-    spacing: u32,
+    spacing: NonZeroU32,
     #[serde(borrow)]
     table: Raw<'a>,
 }
@@ -92,7 +94,7 @@ impl<'a> Checkpoints<'a> {
         let size = Self::table_size(&sequence, spacing)?;
         let table = buffer.get_mut(..size).ok_or(SequenceError::Buffer(size))?;
         fill(&sequence, spacing, table);
-        Ok(Self { sequence, spacing: spacing as u32, table: Bytes::Lent(table) })
+        Self::new(sequence, spacing, Bytes::Lent(table))
     }
 
     /// Builds the table on the heap.
@@ -103,7 +105,7 @@ impl<'a> Checkpoints<'a> {
     pub fn build(sequence: Sequence, spacing: u64) -> Result<Self, SequenceError> {
         let mut table = vec![0; Self::table_size(&sequence, spacing)?];
         fill(&sequence, spacing, &mut table);
-        Ok(Self { sequence, spacing: spacing as u32, table: table.into() })
+        Self::new(sequence, spacing, table.into())
     }
 
     /// Stores the table with its sequence, a version and a checksum, in at most 24 more bytes.
@@ -135,7 +137,7 @@ impl<'a> Checkpoints<'a> {
 
     /// The symbols from one checkpoint to the next.
     pub fn spacing(&self) -> u64 {
-        self.spacing.into()
+        self.spacing.get().into()
     }
 
     /// The size of the table in bytes.
@@ -151,6 +153,14 @@ impl<'a> Checkpoints<'a> {
     pub fn index_of_packed(&self, word: u64) -> Result<u64, SequenceError> {
         self.sequence.check_packed(word)?;
         Ok(self.index_of(word))
+    }
+
+    fn new(sequence: Sequence, spacing: u64, table: Bytes<'a>) -> Result<Self, SequenceError> {
+        Ok(Self {
+            sequence,
+            spacing: NonZeroU32::new(spacing as u32).ok_or(SequenceError::Spacing)?,
+            table,
+        })
     }
 
     #[inline]
@@ -175,7 +185,7 @@ impl<'a> Checkpoints<'a> {
         };
         let (mut word, mut walked) = unpack(read(entry));
         // A true table is past the bound before this limit; a forged one must not hang.
-        while walked <= self.spacing {
+        while walked <= self.spacing.get() {
             let length;
             (word, length) = packing.step(word);
             if word >= bound {
@@ -207,11 +217,19 @@ impl<'a> Checkpoints<'a> {
         stored: StoredTable<'a>,
     ) -> Result<Self, StoreError> {
         let StoredTable { spacing, table: Raw(table) } = stored;
-        match Self::table_size(&sequence, spacing.into()) {
-            Ok(size) if size == table.len() => {
-                Ok(Self { sequence, spacing, table: Bytes::Lent(table) })
-            }
-            _ => Err(StoreError::Damaged),
+        // The same test as `table_size`, without the 64-bit division that firmware would have to link.
+        let (entry, gap) = (entry_size(&sequence), u64::from(spacing.get()));
+        let covered = (table.len() >> entry.ilog2()) as u64 * gap;
+        let is_possible =
+            gap <= MAX_SPACING && sequence.packing.width + REMAINING_BITS <= u64::BITS;
+        if is_possible
+            && table.len() & (entry - 1) == 0
+            && covered > sequence.last
+            && covered - gap <= sequence.last
+        {
+            Ok(Self { sequence, spacing, table: Bytes::Lent(table) })
+        } else {
+            Err(StoreError::Damaged)
         }
     }
 

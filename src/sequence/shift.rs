@@ -44,17 +44,17 @@ impl ShiftRule {
         self.check(window)?;
         let (&first, w) = window.split_first().ok_or(SequenceError::WindowLength(1))?;
         let (sigma, top) = (self.psi(first), self.top);
-        let t = self.leading_tops(w);
+        let w_prime = self.without_leading_tops(w);
 
         let next = if sigma < top && self.head(w, sigma) {
             sigma + 1
-        } else if sigma == top && t == w.len() {
+        } else if sigma == top && w_prime.is_empty() {
             0
         } else if sigma == top && self.head(w, top - 1) {
-            // w' = u^m v, and the symbol at |v| is the one that continues that repetition.
-            let w_prime = &w[t..];
-            let u = duval(w_prime.len(), |i| self.psi(w_prime[i])).period;
-            let sigma_prime = self.psi(w_prime[w_prime.len() % u]);
+            // w' = u^m v. The symbol at |v|, which recurs |u| from the end, continues the repetition.
+            let tau = |i: usize| w_prime.get(i).map_or(top, |&symbol| self.psi(symbol));
+            let u = duval(w_prime.len(), tau).period;
+            let sigma_prime = tau(w_prime.len() - u);
             if self.head(w, sigma_prime) { sigma_prime } else { sigma_prime + 1 }
         } else {
             sigma
@@ -85,7 +85,7 @@ impl ShiftRule {
 
     /// `head(w sigma)`: moving the leading `k - 1`s to the end gives an expanded Lyndon word.
     fn head(&self, w: &[u8], sigma: u8) -> bool {
-        let rest = &w[self.leading_tops(w)..];
+        let rest = self.without_leading_tops(w);
         let n = w.len() + 1;
         let rotated = duval(n, |i| match rest.get(i) {
             Some(&symbol) => self.psi(symbol),
@@ -95,8 +95,9 @@ impl ShiftRule {
         sigma < self.top && rotated.length == n && n.is_multiple_of(rotated.period)
     }
 
-    fn leading_tops(&self, w: &[u8]) -> usize {
-        w.iter().take_while(|&&symbol| self.psi(symbol) == self.top).count()
+    fn without_leading_tops<'w>(&self, w: &'w [u8]) -> &'w [u8] {
+        let t = w.iter().take_while(|&&symbol| self.psi(symbol) == self.top).count();
+        w.get(t..).unwrap_or_default()
     }
 
     /// The complement that carries prefer-max to prefer-min and back.

@@ -113,6 +113,7 @@ impl<'a> Spans<'a> {
         &self.pieces[..self.count.min(MAX_SPANS)]
     }
 
+    #[cfg(feature = "alloc")]
     pub(super) fn spans(&self) -> impl Iterator<Item = Span> {
         self.pieces().iter().map(|piece| piece.span)
     }

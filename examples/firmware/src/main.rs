@@ -1,6 +1,6 @@
 //! Decodes windows and line scans on a microcontroller, and sends them on as binary frames.
 //!
-//! Recorded frames stand in for the sensors. Results go to the debugger's standard error, and
+//! Simulated frames stand in for the sensors. Results go to the debugger's standard error, and
 //! frames to its standard output, where a real device would use a UART.
 #![no_std]
 #![no_main]
@@ -11,74 +11,85 @@ use cortex_m_semihosting::{debug, heprintln, hio};
 use meter::Meter;
 use onetrack::{
     Fix, Follower, Locator, Refusal, Scanner, Track,
-    frame::{Frame, Payload, WireEncoder, WireReader},
+    frame::{Payload, WireEncoder},
     sequence::Checkpoints,
 };
 
+const SYMBOLS: usize = 20;
 const PIXELS: usize = 128;
 
 /// Made by `onetrack export`, and used where it lies in flash.
 static TRACK: &[u8] = include_bytes!("../data/axis.bin");
+/// Made by `examples/table.rs`.
 static TABLE: &[u8] = include_bytes!("../data/table.bin");
-static WINDOWS: &[u8] = include_bytes!("../data/windows.bin");
-static SCANS: &[u8] = include_bytes!("../data/scans.bin");
+/// Made by `onetrack simulate`.
+static WINDOWS: &str = include_str!("../data/windows.txt");
+static SCANS: &str = include_str!("../data/scans.csv");
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
     Meter::start();
     let track = Track::from_blob(TRACK).expect("the blob is whole");
-    follow_windows(&track);
-    place_scans(&track);
+    let at_rest = meter::peak_stack();
+    let mut link = Link::new();
+    follow_windows(&track, &mut link);
+    report(format_args!(
+        "# peak stack: {at_rest} bytes to open the blob, {} with windows",
+        meter::peak_stack()
+    ));
+    place_scans(&track, &mut link);
+    report(format_args!(
+        "# peak stack with scans, workspace included: {} bytes",
+        meter::peak_stack()
+    ));
     measure_checkpoints();
-    report(format_args!("# peak stack: {} bytes", meter::peak_stack()));
     debug::exit(debug::EXIT_SUCCESS);
     panic!("there is no debugger to exit to")
 }
 
 #[inline(never)]
-fn follow_windows(track: &Track) {
-    let (mut follower, mut link) = (Follower::new(track.pattern(), 3), Link::new());
+fn follow_windows(track: &Track, link: &mut Link) {
+    let mut follower = Follower::new(track.pattern(), 3);
     let (mut following, mut locating) = (Meter::default(), Meter::default());
-    replay(WINDOWS, |frame| {
-        if let Frame::Window(window) = frame {
-            _ = locating.count(|| Locator::new(track.pattern()).locate(window));
-            print(following.count(|| follower.follow(window)));
-            link.send(Payload::Window(window));
-        }
-    });
-    report(format_args!("# window of 20 symbols: {locating}\n# the same, followed: {following}"));
+    for line in WINDOWS.lines().map(str::as_bytes) {
+        let window: [Option<u8>; SYMBOLS] = core::array::from_fn(|i| Some(line[i] - b'0'));
+        _ = locating.count(|| Locator::new(track.pattern()).locate(&window));
+        print(following.count(|| follower.follow(&window)));
+        link.send(Payload::Window(&window));
+    }
+    report(format_args!(
+        "# window of {SYMBOLS} symbols: {locating}\n# the same, followed: {following}"
+    ));
 }
 
 #[inline(never)]
-fn place_scans(track: &Track) {
+fn place_scans(track: &Track, link: &mut Link) {
     let scanner = Scanner::new(track).expect("the track is binary").scale(5.5);
-    let (mut workspace, mut link, mut meter) = ([0.0; Scanner::workspace_len(PIXELS)], Link::new(), Meter::default());
-    replay(SCANS, |frame| {
-        if let Frame::Scan(recorded) = frame {
-            let samples: [u16; PIXELS] = core::array::from_fn(|pixel| recorded[pixel] as u16);
-            print(meter.count(|| scanner.locate(&samples, &mut workspace)));
-            link.send(Payload::Scan16(&samples));
+    let (mut workspace, mut meter) = ([0.0; Scanner::workspace_len(PIXELS)], Meter::default());
+    for line in SCANS.lines() {
+        let mut samples = [0_u16; PIXELS];
+        for (sample, text) in samples.iter_mut().zip(line.split(',')) {
+            *sample = text.parse().expect("the recording is of whole numbers");
         }
-    });
+        print(meter.count(|| scanner.locate(&samples, &mut workspace)));
+        link.send(Payload::Scan16(&samples));
+    }
     report(format_args!("# scan of {PIXELS} pixels: {meter}"));
 }
 
 /// Decodes every window of order 16, whose indexes must then all differ.
 #[inline(never)]
 fn measure_checkpoints() {
-    let (checkpoints, mut meter) = (Checkpoints::from_bytes(TABLE).expect("the table is whole"), Meter::default());
+    let (checkpoints, mut meter) =
+        (Checkpoints::from_bytes(TABLE).expect("the table is whole"), Meter::default());
     let mut seen = [0_u8; (1 << 16) / 8];
     for word in 0..1 << 16 {
-        let index = meter.count(|| checkpoints.index_of_packed(word)).expect("the word has 16 bits") as usize;
+        let index = meter.count(|| checkpoints.index_of_packed(word)).expect("the word has 16 bits")
+            as usize;
         seen[index / 8] |= 1 << (index % 8);
     }
     assert!(seen.iter().all(|&eight| eight == u8::MAX));
     report(format_args!("# checkpoints at n = 16: {meter}"));
-}
-
-fn replay(recording: &[u8], mut each: impl FnMut(Frame)) {
-    let (mut buffer, mut samples) = ([0; WireEncoder::buffer_size(PIXELS)], [0.0; PIXELS]);
-    WireReader::new(&mut buffer, &mut samples).feed(recording, &mut |frame| each(frame.expect("the recording is whole").frame));
 }
 
 /// The way to the host.
@@ -94,7 +105,8 @@ impl Link {
 
     fn send(&mut self, payload: Payload) {
         let mut buffer = [0; WireEncoder::buffer_size(PIXELS)];
-        let frame = self.encoder.to_slice(payload, None, &mut buffer).expect("the buffer fits a scan");
+        let frame =
+            self.encoder.to_slice(payload, None, &mut buffer).expect("the buffer fits a scan");
         self.port.write_all(frame).expect("the debugger is listening");
     }
 }

@@ -29,21 +29,30 @@ impl Meter {
         timer.clear_current();
         timer.enable_counter();
         // SAFETY: the loop touches only the register and the flags that it declares.
-        let spin = || unsafe { core::arch::asm!("2: subs {0}, #1", "bne 2b", inout(reg) CALIBRATION / 2 => _) };
+        let spin = || unsafe {
+            core::arch::asm!("2: subs {0}, #1", "bne 2b", inout(reg) CALIBRATION / 2 => _)
+        };
         RATE.store(ticks(spin).1, Relaxed);
     }
 
     pub fn count<T>(&mut self, work: impl FnOnce() -> T) -> T {
         let (result, ticks) = ticks(work);
-        let instructions = u64::from(ticks) * u64::from(CALIBRATION) / u64::from(RATE.load(Relaxed));
-        (self.calls, self.total, self.worst) = (self.calls + 1, self.total + instructions, self.worst.max(instructions));
+        let instructions =
+            u64::from(ticks) * u64::from(CALIBRATION) / u64::from(RATE.load(Relaxed));
+        (self.calls, self.total, self.worst) =
+            (self.calls + 1, self.total + instructions, self.worst.max(instructions));
         result
     }
 }
 
 impl fmt::Display for Meter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} instructions on average, {} at worst", self.total / self.calls.max(1), self.worst)
+        write!(
+            f,
+            "{} instructions on average, {} at worst",
+            self.total / self.calls.max(1),
+            self.worst
+        )
     }
 }
 

@@ -3,7 +3,7 @@
 //! Ink spread moves rises one way and falls the other, so the distance from an edge to the next
 //! but one is the surer measure, and both are used.
 
-use super::{nearest, warp::Warp};
+use super::{first, nearest, warp::Warp};
 use crate::squares::Squares;
 
 /// With fewer edges, too many lattices fit.
@@ -42,7 +42,7 @@ impl Runs {
             (*single, *double, count) = (three[1] - three[0], three[2] - three[0], count + 1);
         }
         let (singles, doubles, longest) =
-            (&singles[..count], &doubles[..count], self.longest as f32);
+            (first(&singles, count), first(&doubles, count), self.longest as f32);
 
         let (narrowest, widest) = range.unwrap_or_else(|| {
             let typical = median(doubles);
@@ -150,7 +150,11 @@ fn coherence(distances: &[f32], per_pixel: f32, least: f32, most: f32) -> f32 {
         let whole = cells + ROUNDER - ROUNDER;
         if least <= whole && whole <= most { 1.0 - 4.0 * (cells - whole).abs() } else { -1.0 }
     };
-    distances.iter().map(score).sum()
+    let (fours, rest) = distances.as_chunks::<4>();
+    let sums = fours.iter().fold([0.0; 4], |[a, b, c, d], [e, f, g, h]| {
+        [a + score(e), b + score(f), c + score(g), d + score(h)]
+    });
+    sums.into_iter().chain(rest.iter().map(score)).sum()
 }
 
 fn median(values: &[f32]) -> f32 {

@@ -197,8 +197,8 @@ impl Round {
         let (mut local, centroid, count) = segment.squares();
         local.eliminate(0..4);
         let geometry = local;
-        // A segment with no edge would otherwise explain its noise by any shift at all.
-        (4..7).for_each(|unknown| local.prior(unknown, 0.0, 1e-3));
+        // A segment with no edge could take any shift, and one of equal stripes any blur for its gain.
+        (4..7).for_each(|unknown| local.prior(unknown, 0.0, 0.02));
         local.eliminate(4..7);
         let solution = local.solution();
         let gain = (solution[2] + solution[3] * centroid).max(0.0);
@@ -265,8 +265,8 @@ impl Round {
         for unknown in [0, 1, 4, 5] {
             self.joint.prior(unknown, 0.0, weight(width / 2.0));
         }
-        for (term, expected) in [2, 3].into_iter().zip(BENDS) {
-            self.joint.prior(term, -warp.terms[term], weight(expected * half_field));
+        for ((term, bend), expected) in (2..).zip([warp.terms[2], warp.terms[3]]).zip(BENDS) {
+            self.joint.prior(term, -bend, weight(expected * half_field));
         }
         self.joint.eliminate(0..6);
         let step = self.joint.solution();
@@ -386,7 +386,7 @@ impl<'s> Segment<'s> {
         }
         let (centroid, count) = (moment / (squares.0[4][4] + 1e-6), squares.0[0][0]);
         // Where all is one colour, these keep the lighting level and the gain at nothing.
-        for (unknown, weight) in [(0, 1e-4), (1, 3e-3), (2, 1e-3), (3, 3e-3)] {
+        for (unknown, weight) in [(0, 1e-4), (1, 3e-3), (2, 1e-4), (3, 3e-3)] {
             squares.prior(unknown, 0.0, weight);
         }
         (squares, centroid, count)

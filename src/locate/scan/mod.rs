@@ -228,8 +228,8 @@ impl<'t> Scanner<'t> {
             );
             let runs = clock::Runs { longest: self.code.longest_run(self.pattern) };
             let mut placed: Option<(Fix, Attempt)> = None;
-            for cell in runs.cell_widths(&workspace.edges[..count], cell) {
-                let Some(warp) = runs.lattice(&workspace.edges[..count], cell, pixels) else {
+            for cell in runs.cell_widths(first(workspace.edges, count), cell) {
+                let Some(warp) = runs.lattice(first(workspace.edges, count), cell, pixels) else {
                     continue;
                 };
                 let attempt = self.attempt(warp, levels, workspace);
@@ -258,11 +258,7 @@ impl<'t> Scanner<'t> {
                 return attempt;
             }
         }
-        let cause = signal::diagnose(
-            workspace.signal,
-            levels,
-            furthest.warp.map(|warp| warp.cell_width(0.0)),
-        );
+        let cause = signal::diagnose(workspace.signal, levels);
         Attempt {
             result: cause
                 .filter(|_| !furthest.fitted || levels.is_clipped())
@@ -307,6 +303,11 @@ impl<'w> Workspace<'w> {
         let mut next = || arrays.next().unwrap_or_default();
         Ok(Self { signal: next(), edges: next(), cells: next(), fit: fit::Arrays::new(next) })
     }
+}
+
+/// `&values[..count]`, in a way that shows the compiler that it cannot panic.
+fn first(values: &[f32], count: usize) -> &[f32] {
+    values.get(..count).unwrap_or(values)
 }
 
 /// The nearest whole number. Baseline x86-64 and Cortex-M have no instruction for `round`.

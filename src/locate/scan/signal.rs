@@ -44,6 +44,11 @@ impl Levels {
     pub(super) fn is_overexposed(&self) -> bool {
         self.brightest_share > 0.1 && self.is_noisy
     }
+
+    /// Whether so much is cut off that a lone dark cell may have gone with it.
+    pub(super) fn is_flooded(&self) -> bool {
+        self.brightest_share > 0.3 && self.is_noisy
+    }
 }
 
 /// Scales `samples` into `signal`, in track order with light above dark, and marks in `usable`
@@ -119,7 +124,7 @@ pub(super) fn find_edges(
     scratch: &mut [f32],
     edges: &mut [f32],
 ) -> usize {
-    let binned = if bin == 1 {
+    let binned = if bin <= 1 {
         signal
     } else {
         scratch
@@ -172,10 +177,12 @@ pub(super) fn diagnose(signal: &[f32], levels: &Levels) -> Option<Refusal> {
             / signal.len() as f32
     };
     // A sharp edge changes twice the energy over twice the distance; a ramp, four times; noise, the same.
-    let lags = (0..12).map(|power| 1 << power);
-    let lag =
-        lags.take_while(|&lag| 8 * lag < signal.len()).find(|&lag| energy(lag) > 0.01).unwrap_or(1);
-    let growth = energy(2 * lag) / energy(lag);
+    let mean = signal.iter().sum::<f32>() / signal.len() as f32;
+    let plateau = 2.0 * signal.iter().map(|value| (value - mean) * (value - mean)).sum::<f32>()
+        / signal.len() as f32;
+    let lags =
+        (1..).map(|step: usize| step + step * step / 4).take_while(|&lag| 32 * lag < signal.len());
+    let lag = lags.take_while(|&lag| energy(lag) < 0.3 * plateau).last();
     if levels.is_clipped() {
         Some(Refusal::Saturated)
     } else if levels.whole_numbers && levels.range.abs() <= DARK_COUNTS && levels.range.abs() > 1.0
@@ -184,6 +191,7 @@ pub(super) fn diagnose(signal: &[f32], levels: &Levels) -> Option<Refusal> {
     } else if energy(2) < 1.3 * energy(1) && energy(1) > 0.02 {
         Some(Refusal::TooNoisy)
     } else {
-        (growth > 3.0 && energy(4 * lag) > 0.1).then_some(Refusal::TooBlurred)
+        lag.filter(|&lag| energy(2 * lag) > 3.0 * energy(lag) && energy(4 * lag) > 0.6 * plateau)
+            .map(|_| Refusal::TooBlurred)
     }
 }

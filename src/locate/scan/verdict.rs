@@ -29,6 +29,8 @@ const MIN_AGREEMENT: f32 = 0.35;
 const MIN_MODULATION: f32 = 0.2;
 /// Where the fit finds less contrast than this share of the scan's, it has lost its footing.
 const MIN_GAIN: f32 = 0.12;
+/// A fit that needs more has taken fine cells for a blurred image of others.
+const MAX_GAIN: f32 = 2.0;
 /// With more, half a symbol would be within reach of the noise.
 const MAX_UNCERTAINTY: f32 = 0.06;
 
@@ -67,12 +69,13 @@ pub(super) fn judge(
     let (tally, uncertainty) = (&reading.tally, fit.uncertainty / per_symbol as f32);
     let gains = workspace.fit.gain.iter().step_by(8);
     let gain = gains.clone().sum::<f32>() / gains.len() as f32;
-    if reader.modulation < MIN_MODULATION {
+    if reader.modulation < MIN_MODULATION || gain > MAX_GAIN {
         return Err(Refusal::TooBlurred);
     }
 
     let misfit_bits =
         (((workspace.fit.misfit() / gain - MISFIT.0) / MISFIT.1) as u32).min(2 * WARY_BITS);
+    let misfit_bits = misfit_bits + if levels.is_overexposed() { SPARE_BITS } else { 0 };
     let is_plain = place.code == LineCode::Plain && !scanner.proposes;
     let (spare, misfit_bits) = match scanner.scale {
         _ if scanner.proposes => (SPARE_BITS, 0),
@@ -90,17 +93,24 @@ pub(super) fn judge(
         checked => checked?,
     }
     tally.check(place.pattern, spare + misfit_bits).map_err(|_| Refusal::NotOnTrack)?;
-    // Overexposure can take a whole cell off every dark run of a plain track. What is left is often
-    // another stretch of the same track, but it never has a lone light cell.
+    // Overexposure or ink spread can take a whole cell off every run of one colour. What is left of
+    // a plain track is often another stretch of it, but seldom one with lone cells of both colours.
     let is_crisp =
         fit.optics.spread.abs() < SLIGHT_SPREAD * warp.cell_width(0.0) && !levels.is_overexposed();
     if is_plain && tally.lone != [true; 2] && !(is_crisp && tally.contradicted == 0) {
         return Err(Refusal::TooBlurred);
     }
+    if is_plain && levels.is_flooded() {
+        return Err(Refusal::Saturated);
+    }
     if !(fit.settled && uncertainty < MAX_UNCERTAINTY) {
         return Err(Refusal::TooNoisy);
     }
     let margin = reading.margin(place)?;
+    // Where a lone cell is faint anyway, one dead pixel beside it can turn a symbol.
+    if margin == 1 && fit.optics.spread.abs() > 1.5 * SLIGHT_SPREAD * warp.cell_width(0.0) {
+        return Err(Refusal::TooBlurred);
+    }
 
     let whole = floor((fit.middle - place.cell as f32) / per_symbol as f32);
     let index = place.pattern.offset(place.index, whole.into()).ok_or(Refusal::NotOnTrack)?;
@@ -162,7 +172,10 @@ impl<'f> Reader<'f> {
             libm::sqrtf(fit.optics.blur * fit.optics.blur + (1.0 + width * width / 4.0) / 12.0);
         let share =
             |cells: f32| 2.0 * Kernel::step((cells * width / (blur * Kernel::REACH)).min(1.0));
-        let modulation = 2.0 * share(0.5) - 2.0 * share(1.5) + 1.0;
+        // Ink spread narrows every other cell.
+        let narrowing = (fit.optics.spread.abs() / width).min(0.5);
+        let modulation = share(0.5 - narrowing) + share(0.5 + narrowing) - 2.0 * share(1.5) + 1.0;
+        let modulation = modulation.min(share(0.5 - narrowing));
         let pixels = per_symbol as f32 * (width / 2.0 + 0.4).max(1.3);
         Self {
             fit,

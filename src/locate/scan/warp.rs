@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::{floor, nearest};
+use super::nearest;
 use crate::squares::dot;
 
 /// A cubic from cells to pixels, both counted from near the scan's middle. The square allows for
@@ -66,17 +66,16 @@ impl Warp {
             self.pixel(centre) + values.len() as f32 / 2.0,
             (self.cell_width(centre) / 4.0).max(0.5),
         );
-        let (from, to) = (at - reach, at + reach);
-        let (mut sum, mut total) = (0.0, 0.0);
-        for (i, value) in values
-            .iter()
-            .enumerate()
-            .take(floor(to).saturating_add(1).max(0) as usize)
-            .skip(from as usize)
-        {
-            let share = to.min(i as f32 + 1.0) - from.max(i as f32);
-            (sum, total) = (sum + share * value, total + share);
-        }
-        sum / total
+        let (from, to) =
+            ((at - reach).max(0.0), (at + reach).min((values.len() as f32).next_down()));
+        let (first, last) = (from as u32, to as u32);
+        let (Some(covered), true) = (values.get(first as usize..=last as usize), from < to) else {
+            return f32::NAN;
+        };
+        // All the pixels touched, less the parts of the outer two that lie beyond.
+        let beyond = |value: Option<&f32>, share: f32| value.map_or(0.0, |value| value * share);
+        let excess = beyond(covered.first(), from - first as f32)
+            + beyond(covered.last(), (last + 1) as f32 - to);
+        (covered.iter().sum::<f32>() - excess) / (to - from)
     }
 }
