@@ -1,5 +1,7 @@
 //! Small weighted least-squares problems, by their normal equations.
 
+#![expect(clippy::needless_range_loop, reason = "triangular loops read best with their indexes")]
+
 use core::{
     iter::Sum,
     ops::{AddAssign, Div, Mul, Neg, Range, SubAssign},

@@ -93,6 +93,11 @@ impl Pose {
         self.mirrored
     }
 
+    /// Whether the fit has not turned the band inside out, to bend it the other way.
+    pub(super) fn is_plausible(&self) -> bool {
+        self.terms[WIDTH] > -0.9
+    }
+
     pub(super) fn per_symbol(&self) -> f64 {
         self.cells_per_symbol
     }

@@ -106,7 +106,7 @@ pub(super) fn refine(
     measure(&Probe { rows: 10, ..probe }, &fit.pose, &blocks, &chosen, FINE_BLOCKS, &mut edges)?;
     fit.adjust(&edges, &FINE);
     fit.doubt_distortion(&edges);
-    Some(fit)
+    fit.pose.is_plausible().then_some(fit)
 }
 
 /// Measures the chosen blocks, or an even share of them, into `edges`. Fails if they have too few.

@@ -23,6 +23,8 @@ const FLAT: [Format; 8] = [
 ];
 
 type Polygon = Vec<[f64; 2]>;
+/// A point, and the bulge of the edge that leaves it.
+type Corner = ([f64; 2], f64);
 
 /// A rendering whose middle is the origin.
 struct Page(Pixmap);
@@ -186,7 +188,7 @@ fn dxf_polygons(bytes: &[u8], layers: &[&str]) -> Vec<Polygon> {
             .vertices()
             .map(|vertex| ([vertex.location.x, vertex.location.y], vertex.bulge))
             .collect();
-        let edge = |(&(a, bulge), &(b, _)): (&([f64; 2], f64), &([f64; 2], f64))| {
+        let edge = |(&(a, bulge), &(b, _)): (&Corner, &Corner)| {
             let offset = (1.0 / bulge - bulge) / 4.0;
             let centre = [
                 (a[0] + b[0]) / 2.0 - offset * (b[1] - a[1]),

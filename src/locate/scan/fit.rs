@@ -386,7 +386,7 @@ impl<'s> Segment<'s> {
         }
         let (centroid, count) = (moment / (squares.0[4][4] + 1e-6), squares.0[0][0]);
         // Where all is one colour, these keep the lighting level and the gain at nothing.
-        for (unknown, weight) in [(0, 1e-4), (1, 3e-3), (2, 1e-4), (3, 3e-3)] {
+        for (unknown, weight) in [(0, 1e-4), (1, 3e-3), (2, 1e-3), (3, 3e-3)] {
             squares.prior(unknown, 0.0, weight);
         }
         (squares, centroid, count)

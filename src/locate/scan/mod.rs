@@ -258,13 +258,14 @@ impl<'t> Scanner<'t> {
                 return attempt;
             }
         }
+        // The further a reading got, the less there is for the optics to explain.
+        let explains = |cause: &Refusal| match cause {
+            Refusal::Saturated => true,
+            Refusal::TooBlurred => furthest.warp.is_none(),
+            _ => !furthest.fitted,
+        };
         let cause = signal::diagnose(workspace.signal, levels);
-        Attempt {
-            result: cause
-                .filter(|_| !furthest.fitted || levels.is_clipped())
-                .map_or(furthest.result, Err),
-            ..furthest
-        }
+        Attempt { result: cause.filter(explains).map_or(furthest.result, Err), ..furthest }
     }
 
     /// Reads the cells of one lattice, and fits the pattern at the place that they name.

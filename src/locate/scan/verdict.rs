@@ -37,6 +37,8 @@ const MAX_UNCERTAINTY: f32 = 0.06;
 /// A pattern that is not the one in view leaves residuals that are smooth, unlike noise. Beyond
 /// this share of the gain, each further share costs a bit of the agreement.
 const MISFIT: (f32, f32) = (0.015, 0.004);
+/// The spare bits that a soiled scan needs if only one symbol rules out another place.
+const SOILED_BITS: u32 = 8;
 /// With less ink spread than this, in cells, lone cells have not been swallowed.
 const SLIGHT_SPREAD: f32 = 0.1;
 
@@ -107,9 +109,16 @@ pub(super) fn judge(
         return Err(Refusal::TooNoisy);
     }
     let margin = reading.margin(place)?;
-    // Where a lone cell is faint anyway, one dead pixel beside it can turn a symbol.
-    if margin == 1 && fit.optics.spread.abs() > 1.5 * SLIGHT_SPREAD * warp.cell_width(0.0) {
-        return Err(Refusal::TooBlurred);
+    if margin == 1 {
+        // One symbol decides, so nothing may have tampered with it. A speck can turn a plain one,
+        // and a dead pixel a Manchester one whose other cell is faint.
+        let is_faint = fit.optics.spread.abs() > 1.5 * SLIGHT_SPREAD * warp.cell_width(0.0);
+        if is_plain || is_faint {
+            return Err(Refusal::TooFewSymbols);
+        }
+        if tally.erased > 0 && !scanner.proposes {
+            tally.check(place.pattern, SOILED_BITS)?;
+        }
     }
 
     let whole = floor((fit.middle - place.cell as f32) / per_symbol as f32);
