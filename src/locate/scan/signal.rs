@@ -181,7 +181,7 @@ pub(super) fn diagnose(signal: &[f32], levels: &Levels) -> Option<Refusal> {
     let plateau = 2.0 * signal.iter().map(|value| (value - mean) * (value - mean)).sum::<f32>()
         / signal.len() as f32;
     let lags =
-        (1..).map(|step: usize| step + step * step / 4).take_while(|&lag| 32 * lag < signal.len());
+        (1..).map(|step: usize| step + step * step / 4).take_while(|&lag| 16 * lag < signal.len());
     let lag = lags.take_while(|&lag| energy(lag) < 0.3 * plateau).last();
     if levels.is_clipped() {
         Some(Refusal::Saturated)
@@ -191,7 +191,7 @@ pub(super) fn diagnose(signal: &[f32], levels: &Levels) -> Option<Refusal> {
     } else if energy(2) < 1.3 * energy(1) && energy(1) > 0.02 {
         Some(Refusal::TooNoisy)
     } else {
-        lag.filter(|&lag| energy(2 * lag) > 3.0 * energy(lag) && energy(4 * lag) > 0.6 * plateau)
+        lag.filter(|&lag| energy(2 * lag) > 2.7 * energy(lag) && energy(4 * lag) > 0.6 * plateau)
             .map(|_| Refusal::TooBlurred)
     }
 }
