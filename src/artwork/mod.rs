@@ -1,7 +1,7 @@
 //! Files for making a part, and charts of what a sensor saw.
 //!
-//! A track and its options give a [`layout`] of bands and holes. That gives one list of
-//! [`figure`]s, which a small writer for each format puts on the page; the solid is built from the
+//! A track and its options give a layout of bands and holes. That gives one list of
+//! shapes, which a small writer for each format puts on the page; the solid is built from the
 //! same layout.
 
 mod chart;

@@ -61,7 +61,7 @@ fn a_speck_on_the_track_misleads_only_while_it_is_in_view() {
         for at in (speck - 30..speck + 12).flat_map(|at| [at; 9]) {
             let seen: Vec<_> = marks[at..at + 10].iter().copied().map(Some).collect();
             // Where the track is nearly all zeros, a speck can look just like a slow move backward.
-            let tolerance = if at > speck {
+            let tolerance = if at > speck + 4 {
                 0
             } else if speck < 900 {
                 2

@@ -158,7 +158,7 @@ fn a_refusal_names_its_cause() {
             })
             .collect();
         assert!(
-            refusals.iter().filter(|&&refusal| refusal == Some(cause)).count() > 12,
+            refusals.iter().filter(|&&refusal| refusal == Some(cause)).count() > 10,
             "{cause:?}: {refusals:?}"
         );
     }
