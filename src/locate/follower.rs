@@ -95,7 +95,8 @@ impl<'p> Follower<'p> {
 
         let last_step = self.beam.anchor().and_then(|anchor| anchor.step);
         self.beam = self.advanced(window, frames, is_repeat);
-        let (best, margin) = self.leader(search::clean_blocks(window, self.pattern.order()))?;
+        let blocks = search::clean_blocks(window, self.pattern.order());
+        let (best, margin) = self.leader(blocks)?;
 
         if !is_repeat || best.errors == 0 {
             self.odds.note_symbols(window.iter().flatten().count() as u32, best.errors);
@@ -104,11 +105,10 @@ impl<'p> Follower<'p> {
             self.odds.note_change(now.abs_diff(before));
         }
         self.beam.anchor_to(best);
-        let fix = Fix {
-            corrected: best.errors,
-            checked: margin > self.odds.error_cost() + MARGIN,
-            ..Fix::at(best.index)
-        };
+        // A speck or a stuck detector misreads alike every time, so a repeat vouches for nothing.
+        let is_news = !is_repeat || blocks >= 2 || self.odometer.last.is_some_and(|last| last.checked);
+        let checked = is_news && margin > self.odds.error_cost() + MARGIN;
+        let fix = Fix { corrected: best.errors, checked, ..Fix::at(best.index) };
         Ok(self.odometer.record(self.pattern, fix, best.anchored && self.can_count_turns()))
     }
 

@@ -53,29 +53,32 @@ fn misread_symbols_do_not_lock_it_on_to_a_lookalike() {
 
 #[test]
 fn a_speck_on_the_track_misleads_only_while_it_is_in_view() {
-    let track = disc(1024);
+    let (track, mut misleading) = (disc(1024), 0);
     for speck in (40..1000).step_by(7) {
         let (mut marks, mut follower) = (symbols(&track), Follower::new(track.pattern(), 1));
         marks[speck] ^= 1;
+        let mut worst = 0;
         // The shaft creeps, and so sees each window many times.
-        for at in (speck - 30..speck + 12).flat_map(|at| [at; 9]) {
+        for at in (speck - 30..speck + 14).flat_map(|at| [at; 9]) {
             let seen: Vec<_> = marks[at..at + 10].iter().copied().map(Some).collect();
-            // Where the track is nearly all zeros, a speck can look just like a slow move backward.
-            let tolerance = if at > speck + 4 {
-                0
-            } else if speck < 900 {
-                2
-            } else {
-                9
-            };
-            let fix = follower.follow(&seen);
-            assert!(
-                fix.ok().is_none_or(|fix| fix.index.abs_diff(at as u64) <= tolerance),
-                "speck {speck}, at {at}"
-            );
-            assert!(fix.is_ok() || at < speck + 5);
+            let error = follower.follow(&seen).map(|fix| fix.index.abs_diff(at as u64));
+            assert!(at <= speck || error.unwrap_or(0) == 0, "speck {speck}, at {at}");
+            assert!(at < speck + 10 || error.is_ok(), "speck {speck}, at {at}");
+            worst = worst.max(error.unwrap_or(0));
         }
+        // Where the track nearly repeats itself, a speck can look just like a slow move backward.
+        misleading += u32::from(worst > 2);
     }
+    assert!(misleading <= 2, "{misleading}");
+}
+
+#[test]
+fn a_bare_window_is_not_checked_by_repeating() {
+    let track = disc(1024);
+    let mut follower = Follower::new(track.pattern(), 1);
+    let mut checked = |at| follower.follow(&bare(&track, at)).map(|fix| fix.checked);
+    assert_eq!([500; 20].map(&mut checked)[19], Ok(false));
+    assert_eq!([501, 502, 503, 503, 503].map(&mut checked)[4], Ok(true));
 }
 
 #[test]

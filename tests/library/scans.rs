@@ -158,7 +158,7 @@ fn a_refusal_names_its_cause() {
             })
             .collect();
         assert!(
-            refusals.iter().filter(|&&refusal| refusal == Some(cause)).count() > 10,
+            refusals.iter().filter(|&&refusal| refusal == Some(cause)).count() > 14,
             "{cause:?}: {refusals:?}"
         );
     }

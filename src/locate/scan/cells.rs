@@ -136,8 +136,8 @@ impl<'p> Place<'p> {
 /// The symbol that one cell, or a Manchester pair, reads as.
 pub(crate) fn symbol(cells: &[f32]) -> Option<u8> {
     let soft = match *cells {
-        // A pair with one cell plainly wrong is dirt, however strong the other.
-        [first, second] if first * second > MIN_CONFIDENCE => 0.0,
+        // A pair with one cell plainly wrong, or blank, is dirt, however strong the other.
+        [first, second] if first * second > MIN_CONFIDENCE || first * second == 0.0 => 0.0,
         [first, second] => (first - second) / 2.0,
         _ => cells.first().copied().unwrap_or(0.0),
     };

@@ -264,8 +264,10 @@ impl<'t> Scanner<'t> {
             Refusal::TooBlurred => furthest.warp.is_none(),
             _ => !furthest.fitted,
         };
-        let cause = signal::diagnose(workspace.signal, levels);
-        Attempt { result: cause.filter(explains).map_or(furthest.result, Err), ..furthest }
+        let cause = signal::diagnose(workspace.signal, levels).filter(explains).or_else(|| {
+            signal::has_merged_cells(workspace.signal).then_some(Refusal::TooBlurred)
+        });
+        Attempt { result: cause.map_or(furthest.result, Err), ..furthest }
     }
 
     /// Reads the cells of one lattice, and fits the pattern at the place that they name.

@@ -134,22 +134,29 @@ pub(super) fn find_edges(
         scratch.get(..signal.len() / bin).unwrap_or_default()
     };
     let mut count = 0;
-    let mut note = |from: (usize, f32), to: (usize, f32)| {
-        let (half, rise) = ((from.1 + to.1) / 2.0, to.1 - from.1);
-        let swing = binned.get(from.0..=to.0).unwrap_or_default();
+    for_each_swing(binned, threshold, |start, swing, from, to| {
+        let (half, rise) = ((from + to) / 2.0, to - from);
         let crossing =
-            swing.windows(2).zip(from.0..).find(|(pair, _)| (pair[1] - half) * rise >= 0.0);
+            swing.windows(2).zip(start..).find(|(pair, _)| (pair[1] - half) * rise >= 0.0);
         if let (Some((pair, i)), Some(edge)) = (crossing, edges.get_mut(count)) {
             *edge = (i as f32 + 0.5 + (half - pair[0]) / (pair[1] - pair[0])) * bin as f32
                 - signal.len() as f32 / 2.0;
             count += 1;
         }
-    };
+    });
+    count
+}
 
+/// Gives `each` every rise or fall by over `threshold`: its start, its values, the first and the last.
+#[inline]
+fn for_each_swing(signal: &[f32], threshold: f32, mut each: impl FnMut(usize, &[f32], f32, f32)) {
+    let mut note = |from: (usize, f32), to: (usize, f32)| {
+        each(from.0, signal.get(from.0..=to.0).unwrap_or_default(), from.1, to.1);
+    };
     // The last turning point, and the furthest that the signal has gone from it.
-    let start = (0, binned.first().copied().unwrap_or(0.0));
+    let start = (0, signal.first().copied().unwrap_or(0.0));
     let (mut turn, mut extreme) = (start, start);
-    for point in binned.iter().copied().enumerate() {
+    for point in signal.iter().copied().enumerate() {
         let swing = extreme.1 - turn.1;
         let onward = (point.1 - extreme.1) * 1.0_f32.copysign(swing);
         if onward > 0.0 {
@@ -167,7 +174,20 @@ pub(super) fn find_edges(
     if (extreme.1 - turn.1).abs() >= threshold {
         note(turn, extreme);
     }
-    count
+}
+
+/// Whether much of the signal lingers at mid-grey, as it does where blur has merged short cells.
+/// While every cell can be made out, all edges are about as steep.
+pub(super) fn has_merged_cells(signal: &[f32]) -> bool {
+    let (mut grey, mut swings, mut quickest) = (0, 0, signal.len());
+    for_each_swing(signal, 0.3, |start, swing, from, to| {
+        if start > 0 && start + swing.len() < signal.len() {
+            let is_grey = |value: &&f32| (2.0 * **value - from - to).abs() < 0.6 * (to - from).abs();
+            let pixels = swing.iter().filter(is_grey).count();
+            (grey, swings, quickest) = (grey + pixels, swings + 1, quickest.min(pixels));
+        }
+    });
+    4 * grey > signal.len() && 4 * grey > 5 * swings * (quickest + 1)
 }
 
 /// The fault of the optics, if one explains why no place was found.
