@@ -204,7 +204,11 @@ impl Layout {
             let around = needed * per_symbol as f64 * self.positions / PI;
             let size = match self.shape {
                 Shape::Disc { .. } => {
-                    format!("a diameter of {} mm", round_up(around + width - 2.0 * low, 10.0))
+                    format!(
+                        "a diameter of {} mm at a width of {} mm",
+                        round_up(around + width - 2.0 * low, 10.0),
+                        Mm(width)
+                    )
                 }
                 Shape::Drum { .. } => format!("a diameter of {} mm", round_up(around, 10.0)),
                 Shape::Strip { .. } => {

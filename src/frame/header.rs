@@ -1,6 +1,6 @@
 //! Tables: which columns of a row hold the sensor's data.
 
-use core::ops::Range;
+use core::ops::{Range, RangeInclusive};
 
 use super::{
     MIN_SCAN, names,
@@ -62,8 +62,10 @@ impl Header {
             return (count > 1 && is_table).then(|| around(column..column + 1, true));
         }
         let first = names().position(|name| !names::is_bookkeeping(name))?;
-        let (last, _) =
-            names().enumerate().filter(|(_, name)| !names::is_bookkeeping(name)).last()?;
+        // In `A,B,...,I`, the last is no index.
+        let are_letters = names().skip(first).all(|name| token::unquote(name).len() == 1);
+        let is_data = |name| are_letters || !names::is_bookkeeping(name);
+        let (last, _) = names().enumerate().filter(|&(_, name)| is_data(name)).last()?;
         (last + 1 - first < count).then(|| around(first..last + 1, false))
     }
 
@@ -88,11 +90,19 @@ impl Header {
     }
 }
 
-/// Column `number` of `row`, counted from 1.
-pub(super) fn column(row: &[u8], number: usize) -> Option<Range<usize>> {
+/// The columns that `3`, `3-11` or `3..11` means, counted from 1.
+pub(super) fn numbers(text: &str) -> Option<RangeInclusive<usize>> {
+    let (first, last) = text.split_once("..").or(text.split_once('-')).unwrap_or((text, text));
+    Some(first.parse().ok()?..=last.parse().ok()?)
+}
+
+/// Where these columns of `row` lie, if it has them all.
+pub(super) fn columns(row: &[u8], numbers: RangeInclusive<usize>) -> Option<Range<usize>> {
     let start = preamble(row);
-    let cell = cells(&row[start..], delimiter(&row[start..])).nth(number.checked_sub(1)?)?;
-    Some(start + cell.start..start + cell.end)
+    let cell =
+        |number: usize| cells(&row[start..], delimiter(&row[start..])).nth(number.checked_sub(1)?);
+    let place = start + cell(*numbers.start())?.start..start + cell(*numbers.end())?.end;
+    (!numbers.is_empty()).then_some(place)
 }
 
 /// The length of a comment mark, or of the stamp that a serial monitor puts before every line.

@@ -1,7 +1,7 @@
 //! Scans listed one pixel a line, as "pixel number, value" or as the value alone.
 
 use super::{
-    Frame, MIN_SCAN, Skip,
+    Frame, Kind, MIN_SCAN, Skip, TextFormat, header,
     token::{self, Token, Tokens},
 };
 
@@ -13,24 +13,35 @@ pub(super) struct Row {
 }
 
 impl Row {
-    /// Reads two numbers, of which the first is whole; or one, if `bare` rows are allowed.
-    pub(super) fn parse(line: &[u8], bare: bool) -> Option<Self> {
-        // Longer than any two numbers, and worth rejecting before the line is read again.
-        if line.len() > 64 {
+    /// Reads two numbers, of which the first is whole. Where the user has said that the lines are
+    /// scans, the value may instead stand alone, come after a time, or be in a column by number.
+    pub(super) fn parse(line: &[u8], format: &TextFormat) -> Option<Self> {
+        // Longer than any few numbers, and worth rejecting before the line is read again.
+        if line.len() > 80 {
             return None;
         }
+        let is_told = format.kind == Some(Kind::Scans);
+        let line = match format.column.and_then(header::numbers).filter(|_| is_told) {
+            Some(numbers) => &line[header::columns(line, numbers)?],
+            None => line,
+        };
         let tokens = Tokens::new(line, token::has_decimal_commas(line));
         if tokens.clone().any(|(token, _)| !matches!(token, Token::Number | Token::Separator)) {
             return None;
         }
         let mut numbers = tokens.numbers().map(|(text, _)| text);
-        match (numbers.next()?, numbers.next(), numbers.next()) {
-            (value, None, _) if bare => Some(Self { pixel: None, value: token::sample(value) }),
-            (pixel, Some(value), None) => {
-                Some(Self { pixel: Some(token::integer(pixel, 10)?), value: token::sample(value) })
+        let (pixel, value) = match [(); 4].map(|()| numbers.next()) {
+            [Some(value), None, ..] if is_told => (None, value),
+            [Some(time), Some(value), None, _] if is_told && token::integer(time, 10).is_none() => {
+                (None, value)
             }
-            _ => None,
-        }
+            [Some(pixel), Some(value), None, _] => (Some(token::integer(pixel, 10)?), value),
+            [Some(_frame), Some(pixel), Some(value), None] if is_told => {
+                (Some(token::integer(pixel, 10)?), value)
+            }
+            _ => return None,
+        };
+        Some(Self { pixel, value: token::sample(value) })
     }
 }
 

@@ -4,7 +4,10 @@
 //! after garbage.
 
 mod encoding;
+mod flanks;
+mod format;
 mod header;
+mod line;
 mod listing;
 mod names;
 mod record;
@@ -13,14 +16,19 @@ mod text;
 mod token;
 mod vote;
 mod wire;
+mod wrap;
 
-pub use text::{Kind, Radix, TextFormat, TextReader};
+pub use format::{Kind, Radix, TextFormat};
+pub use text::TextReader;
 pub use wire::{Payload, WireEncoder, WireFrame, WireReader};
 
 use crate::Direction;
 
 /// The most symbols that the readers take in one window.
 pub const MAX_WINDOW: usize = 1024;
+
+/// How many lines vote on what a stream's frames look like.
+const BALLOT: usize = 16;
 
 /// The fewest numbers that make a line scan.
 const MIN_SCAN: usize = 16;
@@ -35,7 +43,7 @@ pub enum Frame<'a> {
     Scan(&'a [f32]),
     /// One clock edge of a head that reads a symbol at a time.
     Step(u8, Direction),
-    /// A frame of another length than its neighbours. Part of it was lost or repeated, so it
+    /// A frame that has lost or gained a part, as its neighbours' length or an ellipsis shows. It
     /// would give a shifted position.
     Cut,
 }
@@ -55,7 +63,7 @@ pub enum Skip {
     WideWord,
     /// A possible frame under a name, or among columns, that nothing marks as the sensor's.
     Unnamed,
-    /// A line with more than one possible frame.
+    /// A line with more than one possible frame, or one of several sensors that take turns.
     Several,
     /// More than the reader's buffers hold.
     Long,

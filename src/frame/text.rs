@@ -1,81 +1,19 @@
 //! The streaming reader for text logs.
 
+use core::ops::Range;
+
 use super::{
-    Frame, MAX_WINDOW, Skip,
+    BALLOT, Frame, Kind, MAX_WINDOW, Skip, TextFormat,
     encoding::Encoding,
-    header::Header,
+    flanks::Flanks,
+    header::{self, Header},
+    line,
     listing::{Listing, Row},
     record::Record,
     step,
     vote::{self, QUORUM, Usual, Verdict},
+    wrap::{self, Wrap},
 };
-
-/// How many lines vote on what a stream's frames look like.
-const BALLOT: usize = 16;
-
-/// A kind of frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// Windows of symbols.
-    Windows,
-    /// Line scans.
-    Scans,
-    /// The steps of a one-bit head. These are never assumed.
-    Steps,
-}
-
-/// The base in which packed words are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Radix {
-    /// Base 2, perhaps without its leading zeros.
-    Binary = 2,
-    /// Base 10.
-    Decimal = 10,
-    /// Base 16.
-    Hexadecimal = 16,
-}
-
-/// What a [`TextReader`] should look for.
-#[derive(Clone, Copy, Debug)]
-#[must_use]
-pub struct TextFormat<'a> {
-    pub(super) alphabet: u16,
-    pub(super) order: usize,
-    pub(super) length: Option<usize>,
-    pub(super) kind: Option<Kind>,
-    pub(super) packed: Option<Radix>,
-    pub(super) column: Option<&'a str>,
-}
-
-impl<'a> TextFormat<'a> {
-    /// Line scans, or windows of at least `order` symbols from `0..alphabet`.
-    pub fn new(alphabet: u16, order: usize) -> Self {
-        let (alphabet, order) = (alphabet.clamp(2, 256), order.clamp(1, MAX_WINDOW));
-        Self { alphabet, order, length: None, kind: None, packed: None, column: None }
-    }
-
-    /// Takes only frames of this kind.
-    pub fn only(self, kind: Kind) -> Self {
-        Self { kind: Some(kind), ..self }
-    }
-
-    /// Takes only windows of this many symbols, up to [`MAX_WINDOW`]. Packed words then have as many.
-    pub fn window(self, length: usize) -> Self {
-        Self { length: Some(length.clamp(1, MAX_WINDOW)), ..self }
-    }
-
-    /// Reads bare numbers as packed words. Those with `0x` or `0b` always are.
-    pub fn packed(self, radix: Radix) -> Self {
-        Self { packed: Some(radix), ..self }
-    }
-
-    /// Takes only the column or the label of this name, or the column of this number, from 1.
-    pub fn column(self, name: &'a str) -> Self {
-        Self { column: Some(name), ..self }
-    }
-}
 
 /// Reads frames from a text log, in bounded memory.
 ///
@@ -105,6 +43,8 @@ pub struct TextReader<'a> {
     /// Of the line being read, which is dropped if this passes half the buffer.
     length: usize,
     line: u64,
+    /// A list that the next line may carry on: its first line, and how much of `length` it is.
+    open: Option<(Wrap, u64, usize)>,
     after_return: bool,
     /// Whether the line being read has lost bytes.
     broken: bool,
@@ -130,6 +70,7 @@ impl<'a> TextReader<'a> {
             start: 0,
             length: 0,
             line: 1,
+            open: None,
             after_return: false,
             broken: false,
             encoding: Encoding::default(),
@@ -151,10 +92,11 @@ impl<'a> TextReader<'a> {
         while let Some(end) = memchr::memchr2(b'\n', b'\r', bytes) {
             self.append(&bytes[..end]);
             // The zero is the other half of a UTF-16 return.
-            let is_empty =
-                self.length == 0 || (self.length == 1 && self.text.get(self.start) == Some(&0));
+            let joined = self.joined();
+            let is_empty = self.length == joined
+                || (self.length == joined + 1 && self.text.get(self.start + joined) == Some(&0));
             if self.after_return && is_empty && bytes[end] == b'\n' {
-                self.length = 0;
+                self.length = joined;
             } else {
                 self.end_line(each);
             }
@@ -166,9 +108,7 @@ impl<'a> TextReader<'a> {
 
     /// Gives out what can be judged without more lines. Call it before waiting on a live source.
     pub fn flush(&mut self, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
-        if let Some(usual) =
-            self.usual.clone().or_else(|| Usual::elect(&self.held[..self.held_count], false))
-        {
+        if let Some(usual) = self.usual.clone().or_else(|| self.elect(0, false)) {
             self.release(Some(&usual), each);
         }
     }
@@ -176,6 +116,9 @@ impl<'a> TextReader<'a> {
     /// Ends the stream: reads a last line that has no line end, and gives out all that is held.
     pub fn finish(mut self, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
         self.end_line(each);
+        if let Some((_, first, joined)) = self.open.take() {
+            self.read_line(first, self.start..self.start + joined, each);
+        }
         let was_listing = self.end_listing(each);
         self.settle(!was_listing, each);
     }
@@ -198,8 +141,14 @@ impl<'a> TextReader<'a> {
         self.length = end;
     }
 
+    /// How much of the line being read came from the lines before it.
+    fn joined(&self) -> usize {
+        self.open.map_or(0, |(.., joined)| joined)
+    }
+
     fn end_line(&mut self, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
         let (number, start, length) = (self.line, self.start, core::mem::take(&mut self.length));
+        let (middle, open) = (start + self.joined(), self.open.take());
         self.line += 1;
         if core::mem::take(&mut self.broken) {
             return each(number, Err(Skip::Damaged));
@@ -207,22 +156,78 @@ impl<'a> TextReader<'a> {
         if length > self.text.len() / 2 {
             return each(number, Err(Skip::Long));
         }
-        let cleaned = self.encoding.clean(&mut self.text[start..start + length]);
-        let place = start + cleaned.start..start + cleaned.end;
+        let cleaned = self.encoding.clean(&mut self.text[middle..start + length]);
+        let place = middle + cleaned.start..middle + cleaned.end;
+        if let Some((wrap, first, _)) = open {
+            let (so_far, line) = (self.text[start..middle].trim_ascii(), &self.text[place.clone()]);
+            match wrap.goes_on(so_far, line, cleaned.start > 0) {
+                Some(_) if wrap.ends_with(line) => {
+                    self.text.copy_within(place.clone(), middle);
+                    return self.read_line(first, start..middle + place.len(), each);
+                }
+                Some(skipped) => {
+                    return self.join(wrap, first, middle, place.start + skipped..place.end);
+                }
+                None => self.read_line(first, start..middle, each),
+            }
+        }
+        match Wrap::start(&self.text[place.clone()]) {
+            Some((wrap, skipped)) => {
+                self.join(wrap, number, self.start, place.start + skipped..place.end)
+            }
+            None => self.read_line(number, place, each),
+        }
+    }
+
+    /// Moves `part` of an open list to `end`, where the rest of it ends, with a space after it.
+    fn join(&mut self, wrap: Wrap, first: u64, end: usize, part: Range<usize>) {
+        self.text.copy_within(part.clone(), end);
+        self.length = end + part.len() - self.start;
+        self.append(b" ");
+        self.open = (self.length <= self.text.len() / 2).then_some((wrap, first, self.length));
+    }
+
+    fn read_line(
+        &mut self,
+        number: u64,
+        place: Range<usize>,
+        each: &mut impl FnMut(u64, Result<Frame, Skip>),
+    ) {
+        let mut from = 0;
+        while let Some(item) = wrap::next_item(&self.text[place.clone()], from) {
+            self.read_item(number, place.start + item.start..place.start + item.end, each);
+            from = item.end;
+        }
+        if from == 0 {
+            self.read_item(number, place, each);
+        }
+    }
+
+    fn read_item(
+        &mut self,
+        number: u64,
+        place: Range<usize>,
+        each: &mut impl FnMut(u64, Result<Frame, Skip>),
+    ) {
         let (line, format) = (&self.text[place.clone()], &self.format);
         if line.iter().all(|byte| b"\t,;".contains(byte)) {
             self.end_listing(each);
             return;
         }
         if format.kind == Some(Kind::Steps) {
-            let step = step::parse(line).filter(|&(symbol, _)| u16::from(symbol) < format.alphabet);
+            let columns = format
+                .column
+                .and_then(header::numbers)
+                .and_then(|numbers| header::columns(line, numbers));
+            let step = step::parse(columns.map_or(line, |columns| &line[columns]))
+                .filter(|&(symbol, _)| u16::from(symbol) < format.alphabet);
             return each(
                 number,
                 step.map(|(symbol, direction)| Frame::Step(symbol, direction)).ok_or(Skip::Text),
             );
         }
 
-        let mut record = Record::parse(line, format, self.header.as_ref());
+        let mut record = line::parse(line, format, self.header.as_ref());
         if record.as_ref().map_or(true, Record::is_scan)
             && let Some(header) = Header::parse(line, format.column, format.order)
         {
@@ -232,7 +237,7 @@ impl<'a> TextReader<'a> {
         }
         let may_be_row =
             format.packed.is_none() && format.kind != Some(Kind::Windows) && self.usual.is_none();
-        let row = may_be_row.then(|| Row::parse(line, format.kind == Some(Kind::Scans))).flatten();
+        let row = may_be_row.then(|| Row::parse(line, format)).flatten();
         if row.is_none_or(|row| !self.listing.continues_with(row)) {
             self.end_listing(each);
         }
@@ -286,22 +291,37 @@ impl<'a> TextReader<'a> {
 
         let held = &self.held[..self.held_count];
         let agree = |pair: &[Record]| {
-            vote::same_form(&pair[0], &pair[1]) && pair[0].length == pair[1].length
+            vote::same_form(&pair[0], &pair[1])
+                && (pair[0].length, pair[0].is_packed()) == (pair[1].length, pair[1].is_packed())
         };
         let latest = held.last_chunk::<QUORUM>().filter(|latest| latest.windows(2).all(agree));
-        if let (Some(_), Some(latest)) = (&self.usual, latest) {
+        if self.usual.is_some() && latest.is_some() {
             // The sensor's output has changed, as where two logs were joined.
-            self.usual = Usual::elect(latest, false);
+            self.usual = self.elect(held.len() - QUORUM, false);
             self.settle(false, each);
         } else if held.len() == BALLOT || self.start > self.text.len() / 2 {
             self.settle(false, each);
         }
     }
 
+    /// The form that the held lines agree on, from number `first` of them.
+    fn elect(&self, first: usize, at_end: bool) -> Option<Usual> {
+        let (ballot, format) = (&self.held[first..self.held_count], &self.format);
+        let mut usual = Usual::elect(ballot, at_end)?;
+        if self.header.is_none()
+            && format.column.is_none()
+            && !format.keeps_counters
+            && let Some(length) = usual.scan_length()
+        {
+            usual.flanks =
+                Flanks::of(ballot.iter().filter(|scan| usual.fits(scan)), self.text, length);
+        }
+        Some(usual)
+    }
+
     /// Gives out all that is held, after a vote if there has been none.
     fn settle(&mut self, at_end: bool, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
-        let usual =
-            self.usual.take().or_else(|| Usual::elect(&self.held[..self.held_count], at_end));
+        let usual = self.usual.take().or_else(|| self.elect(0, at_end));
         self.release(usual.as_ref(), each);
         (self.usual, self.start, self.held_count, self.released) = (usual, 0, 0, 0);
     }
@@ -335,10 +355,10 @@ impl<'a> TextReader<'a> {
                     Frame::Window(symbols)
                 })
             }
-            Verdict::Scan => {
+            Verdict::Scan(flanks) => {
                 self.samples.get_mut(..record.length).ok_or(Skip::Long).map(|samples| {
                     record.read_samples(self.text, samples);
-                    Frame::Scan(samples)
+                    Frame::Scan(flanks.strip(samples))
                 })
             }
             Verdict::Cut => Ok(Frame::Cut),

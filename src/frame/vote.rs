@@ -5,6 +5,7 @@
 
 use super::{
     Skip,
+    flanks::Flanks,
     record::{Notation, Record},
 };
 
@@ -18,11 +19,18 @@ pub(super) struct Usual {
     sample: Record,
     /// Unless the lengths vary freely, as in windows written by hand.
     length: Option<usize>,
+    /// The digits of a packed word, if all are padded to as many.
+    width: Option<usize>,
+    /// Whether so many lines agree that a stray number among them is something else.
+    is_settled: bool,
+    /// Whether several sensors take turns, so that no line can be taken for the one that is wanted.
+    is_shared: bool,
+    pub(super) flanks: Flanks,
 }
 
 pub(super) enum Verdict {
     Window,
-    Scan,
+    Scan(Flanks),
     Cut,
     Skip(Skip),
 }
@@ -51,7 +59,8 @@ impl Usual {
             records.iter().any(|other| !same_form(sample, other) && peers(other).count() >= QUORUM);
         let is_unopposed = at_end && votes == records.len();
         let quorum = if sample.is_scan() { 2 } else { QUORUM };
-        if !(sample.trusted || is_unopposed || (votes >= quorum && !has_rival)) {
+        let is_shared = take_turns(records, sample);
+        if !(sample.trusted || is_shared || is_unopposed || (votes >= quorum && !has_rival)) {
             return None;
         }
 
@@ -60,18 +69,45 @@ impl Usual {
             peers(sample).map(|other| (share(other.length), other.length)).max()?;
         let length = if sample.is_scan() {
             Some((most > 1 || (at_end && records.len() == 1)).then_some(commonest)?)
-        } else if votes > QUORUM && peers(sample).all(|other| other.starts_with_one) {
+        } else if votes > QUORUM
+            && peers(sample)
+                .all(|other| other.notation == Notation::Digits && other.first_digit == b'1')
+        {
             // Leading zeros were dropped, so only the longest lines are whole.
             peers(sample).map(|other| other.length).max()
         } else {
             (2 * most > votes && (most > 1 || sample.is_packed())).then_some(commonest)
         };
-        Some(Self { sample: sample.clone(), length })
+        let width = peers(sample)
+            .find(|other| other.is_padded())
+            .map(|other| other.place.len())
+            .filter(|&width| {
+                let alike = peers(sample).filter(|other| other.place.len() == width).count();
+                alike >= QUORUM && alike + 1 >= votes
+            });
+        let is_settled = peers(sample).filter(|other| !other.is_packed()).count()
+            > QUORUM.max(3 * records.len() / 4);
+        Some(Self {
+            sample: sample.clone(),
+            length,
+            width,
+            is_settled,
+            is_shared,
+            flanks: Flanks::default(),
+        })
+    }
+
+    pub(super) fn scan_length(&self) -> Option<usize> {
+        self.length.filter(|_| self.sample.is_scan())
     }
 
     /// Whether `record` is just like the frames so far.
     pub(super) fn fits(&self, record: &Record) -> bool {
-        same_form(&self.sample, record) && self.length.is_none_or(|length| length == record.length)
+        self.is_shared
+            || (same_form(&self.sample, record)
+                && self.length.is_none_or(|length| length == record.length)
+                && !(self.is_settled && record.is_packed())
+                && self.width.is_none_or(|width| width <= record.place.len()))
     }
 
     /// Whether enough lines like `record` would mean that the sensor's output has changed.
@@ -80,18 +116,27 @@ impl Usual {
     }
 
     pub(super) fn judge(&self, record: &Record, order: usize) -> Verdict {
+        if self.is_shared {
+            return Verdict::Skip(Skip::Several);
+        }
         let is_usual = same_form(&self.sample, record);
         if self.sample.is_scan() && matches!(record.notation, Notation::Samples | Notation::Symbols)
         {
             // A dark scan is a list of zeros and ones.
-            let fits = record.form == self.sample.form && self.length == Some(record.length);
-            return if fits { Verdict::Scan } else { Verdict::Cut };
+            let fits = !record.is_cut
+                && record.form == self.sample.form
+                && self.length == Some(record.length);
+            return if fits { Verdict::Scan(self.flanks) } else { Verdict::Cut };
         }
         match self.length {
             _ if record.notation == Notation::Wide => Verdict::Skip(Skip::WideWord),
             _ if record.is_scan() => Verdict::Skip(Skip::Unnamed),
             _ if !is_usual && (!record.trusted || (record.is_packed() && record.form != 0)) => {
                 Verdict::Skip(Skip::Unnamed)
+            }
+            _ if self.is_settled && record.is_packed() => Verdict::Skip(Skip::Unnamed),
+            _ if record.is_cut || self.width.is_some_and(|width| record.place.len() < width) => {
+                Verdict::Cut
             }
             // Among words that are too wide, one that fits merely starts with zeros.
             Some(0) => Verdict::Skip(Skip::WideWord),
@@ -106,6 +151,22 @@ impl Usual {
             _ => Verdict::Window,
         }
     }
+}
+
+/// Whether `sample` takes turns with another sensor: one whose label differs only by a number, or
+/// the only other one, or one that also gives scans.
+fn take_turns(records: &[Record], sample: &Record) -> bool {
+    let is_rival = |other: &Record| {
+        let (Some(ours), Some(theirs)) = (sample.label, other.label) else { return false };
+        let both =
+            records.iter().filter(|record| [Some(ours), Some(theirs)].contains(&record.label));
+        let turns =
+            both.clone().zip(both.clone().skip(1)).filter(|(a, b)| a.label != b.label).count();
+        turns >= 3
+            && (other.trusted, other.is_scan()) == (sample.trusted, sample.is_scan())
+            && (ours.1 == theirs.1 || both.count() == records.len() || sample.is_scan())
+    };
+    records.iter().any(is_rival)
 }
 
 /// The verdict where the neighbours agree on nothing.

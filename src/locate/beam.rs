@@ -15,6 +15,8 @@ pub(super) struct Path {
     pub(super) step: Option<i32>,
     /// The symbols of the last frame that it takes as misread.
     pub(super) errors: u32,
+    /// How many frames in a row it has explained with no error.
+    pub(super) flawless: u8,
     /// Whether it continues from the last fix that was reported.
     pub(super) anchored: bool,
 }

@@ -15,8 +15,10 @@ use crate::{Pattern, seal::CHECKSUM};
 
 /// The lead that a place needs to be reported while it continues the last fix.
 const MARGIN: Cost = 6 * BIT;
-/// The lead that it needs with nothing to continue: three bare windows that agree.
+/// The lead that it needs with nothing to continue, unless so many frames in a row agree. Near
+/// places branch off the best path afresh in each frame, so they may never fall that far behind.
 const FIRST_MARGIN: Cost = 18 * BIT;
+const FIRST_FRAMES: u8 = 3;
 /// The cost of breaking the promised step. It leaves room to overrule two symbols in one frame.
 const JUMP: Cost = 25 * BIT;
 /// Beyond this many places either way, a search by continuity is too slow and says too little.
@@ -106,7 +108,8 @@ impl<'p> Follower<'p> {
         }
         self.beam.anchor_to(best);
         // A speck or a stuck detector misreads alike every time, so a repeat vouches for nothing.
-        let is_news = !is_repeat || blocks >= 2 || self.odometer.last.is_some_and(|last| last.checked);
+        let is_news =
+            !is_repeat || blocks >= 2 || self.odometer.last.is_some_and(|last| last.checked);
         let checked = is_news && margin > self.odds.error_cost() + MARGIN;
         let fix = Fix { corrected: best.errors, checked, ..Fix::at(best.index) };
         Ok(self.odometer.record(self.pattern, fix, best.anchored && self.can_count_turns()))
@@ -181,6 +184,7 @@ impl<'p> Follower<'p> {
                 index: found.index,
                 cost: unlisted + found.errors * error_cost,
                 errors: found.errors,
+                flawless: u8::from(found.errors == 0),
                 ..Path::default()
             });
         }
@@ -225,6 +229,7 @@ impl<'p> Follower<'p> {
                     cost: cost + errors * error_cost,
                     step,
                     errors,
+                    flawless: if errors == 0 { path.flawless.saturating_add(1) } else { 0 },
                     anchored: path.anchored,
                 });
             }
@@ -241,10 +246,10 @@ impl<'p> Follower<'p> {
             .fold(self.beam.floor, |least, path| least.min(path.cost))
             .saturating_sub(best.cost);
         // A window that is long enough to check itself needs no second.
-        let first_margin = if clean_blocks >= 2 {
-            FIRST_MARGIN.min(2 * self.odds.error_cost())
-        } else {
-            FIRST_MARGIN
+        let first_margin = match best.flawless {
+            FIRST_FRAMES.. => MARGIN,
+            _ if clean_blocks >= 2 => FIRST_MARGIN.min(2 * self.odds.error_cost()),
+            _ => FIRST_MARGIN,
         };
         match (best.anchored, has_anchor) {
             (true, _) if margin >= MARGIN => Ok((best, margin)),

@@ -153,7 +153,7 @@ impl<'a> Pattern<'a> {
 
     /// The index `by` symbols from `index`: round the seam if closed, and none off a strip's ends.
     #[inline]
-    pub(crate) fn offset(&self, index: u64, by: i64) -> Option<u64> {
+    pub fn offset(&self, index: u64, by: i64) -> Option<u64> {
         match index.checked_add_signed(by) {
             Some(moved) if moved <= self.last => Some(moved),
             _ => self
@@ -163,7 +163,7 @@ impl<'a> Pattern<'a> {
     }
 
     /// The signed distance from one index to another, the short way round if closed.
-    pub(crate) fn distance(&self, from: u64, to: u64) -> i64 {
+    pub fn distance(&self, from: u64, to: u64) -> i64 {
         let (direct, len) = (i128::from(to) - i128::from(from), self.len());
         let shortest = match direct {
             _ if !self.closed => direct,

@@ -441,7 +441,11 @@ fn what_cannot_be_made_is_refused_before_anything_is_written() {
     let (track, huge) = (disc(), crate::disc(1 << 30));
     let disc = || Artwork::new(&track);
     for (artwork, format, cure) in [
-        (disc().min_feature(2.0), Format::Svg, "a diameter of 84.4 mm, or at most 32 positions"),
+        (
+            disc().min_feature(2.0),
+            Format::Svg,
+            "a diameter of 84.4 mm at a width of 4 mm, or at most 32 positions",
+        ),
         (disc().kerf(1.2), Format::Dxf, "less kerf"),
         (disc().kerf(f64::NAN), Format::Dxf, "kerf"),
         (disc().margin(-1.0), Format::Svg, "margin"),

@@ -145,6 +145,10 @@ fn columns_and_packed_words() {
         (binary(), format!("index,{bits},ok"), "$C,$L,1"),
         (binary(), format!("# t,{bits}"), "$C,$L"),
         (binary().column("B"), "a;b (raw)\r\nms;bits".into(), "0000000011;$W"),
+        (binary(), "Time,A,B,C,D,E,F,G,H,I,N".into(), "0.$C,$L"),
+        (binary().column("3-12"), String::new(), "$C,1,$L,0"),
+        (binary().column("enc0"), String::new(), "enc0 bits=$W\r\nenc1 bits=0000000011"),
+        (binary(), "found\r\n0x48".into(), "$W"),
         (binary().column("2"), String::new(), "0000000011\t$W"),
         (binary().column("head"), String::new(), "head: 0x$X\r\nstatus: 0x1"),
         (binary().packed(Radix::Decimal), BOOT.into(), "$D\r\ntemp: 25"),
@@ -162,6 +166,8 @@ fn what_is_not_a_frame_is_never_a_window() {
     for text in [
         BOOT.replace("clock: 1000000000", ""),
         two_fields,
+        log("enc0: $W\r\nenc1: $W\r\nenc2: $W"),
+        log("bits=$W\r\ndata=$W"),
         log("$W,$W"),
         log("# $W"),
         log("x$W"),
@@ -184,6 +190,7 @@ fn a_window_that_lost_symbols_is_cut() {
         frames(binary(), [&whole[5..], whole, whole, &whole[1..], whole].join("\n")),
         ["Cut", whole, whole, "Cut", whole]
     );
+    assert_eq!(frames(binary(), "0x005\n0x1A3\n0x005\n0x1")[3], "Cut");
     let lost_zeros = [&whole[1..], &whole[1..], &whole[1..], "11101000110110100011"];
     assert_eq!(frames(binary(), lost_zeros.join("\n")), ["Cut", "Cut", "Cut", lost_zeros[3]]);
     let joined =
@@ -237,6 +244,52 @@ fn scans_are_read_as_people_save_them() {
 }
 
 #[test]
+fn lists_may_run_over_lines_or_share_one() {
+    let lists = WORDS.map(|word| word.chars().map(String::from).collect::<Vec<_>>());
+    let each = |form: &dyn Fn(&[String]) -> String| lists.each_ref().map(|list| form(list));
+    for text in [
+        each(&|list| format!("[{}\n {}]\n", list[..7].join(" "), list[7..].join(" "))).concat(),
+        each(&|list| format!("array([{}], dtype=uint8)\r\n", list.join(",\r\n"))).concat(),
+        each(&|list| format!("{{\n \"bits\": [\n  {}\n ]\n}}\n", list.join(",\n  "))).concat(),
+        each(&|list| format!("layout:\n  dim: []\ndata:\n- {}", list.join("\n- "))).join("\n---\n"),
+        format!("[[{}]]", each(&|list| list.join(", ")).join("], [")),
+        format!(
+            "[{}]",
+            each(&|list| format!("{{\"t\": 5, \"bits\": [{}]}}", list.join(","))).join(",")
+        ),
+        format!("junk[\n{}", log("$W")),
+    ] {
+        assert_eq!(frames(binary(), &text), WORDS, "{text}");
+    }
+    for form in ["[$L", "$L]", "data: [$L, '...']"] {
+        assert_eq!(frames(binary(), log(form)), ["Cut"; 6], "{form}");
+    }
+}
+
+#[test]
+fn a_counter_with_no_header_is_no_pixel() {
+    let samples: Vec<f32> = (0..32).map(|pixel| (pixel * 37 % 100) as f32).collect();
+    let list = samples.iter().map(f32::to_string).collect::<Vec<_>>().join(",");
+    let scan = format!("{:?}", Frame::Scan(&samples));
+    for form in ["$C,$P", "0.0$C,$P", "1766000000.$C,$P", "$C,$C000,$P", "$P,$C", "32,$P"] {
+        let text = log(form).replace("$P", &list);
+        assert_eq!(frames(binary(), &text), [&*scan; 6], "{form}");
+        assert_ne!(frames(binary().keep_counters(), &text)[5], scan);
+    }
+    let told = binary().only(Kind::Scans);
+    for (format, form) in [(told, "0.00$C,$V"), (told, "7,$C,$V"), (told.column("2"), "$C0,$V,1")] {
+        let row = |(count, value): (usize, &f32)| {
+            form.replace("$C", &count.to_string()).replace("$V", &value.to_string()) + "\n"
+        };
+        assert_eq!(
+            frames(format, samples.iter().enumerate().map(row).collect::<String>()),
+            [&*scan],
+            "{form}"
+        );
+    }
+}
+
+#[test]
 fn steps_are_read() {
     let step = |symbol, direction| format!("{:?}", Frame::Step(symbol, direction));
     let read =
@@ -274,6 +327,8 @@ fn any_log() -> impl Strategy<Value = Vec<u8>> {
         "3 17\n4 18\n",
         "\"",
         "[",
+        "]",
+        "- 1\n",
     ];
     let piece = prop_oneof![6 => prop::sample::select(pieces.to_vec()).prop_map(Vec::from), 3 => Just(b"\n".to_vec()), 1 => prop::collection::vec(any::<u8>(), 0..4)];
     prop::collection::vec(piece, 0..200).prop_map(|pieces| pieces.concat())

@@ -62,14 +62,24 @@ fn a_speck_on_the_track_misleads_only_while_it_is_in_view() {
         for at in (speck - 30..speck + 14).flat_map(|at| [at; 9]) {
             let seen: Vec<_> = marks[at..at + 10].iter().copied().map(Some).collect();
             let error = follower.follow(&seen).map(|fix| fix.index.abs_diff(at as u64));
-            assert!(at <= speck || error.unwrap_or(0) == 0, "speck {speck}, at {at}");
-            assert!(at < speck + 10 || error.is_ok(), "speck {speck}, at {at}");
+            assert!(at <= speck + 1 || error.unwrap_or(0) == 0, "speck {speck}, at {at}");
+            assert!(at < speck + 12 || error.is_ok(), "speck {speck}, at {at}");
             worst = worst.max(error.unwrap_or(0));
         }
         // Where the track nearly repeats itself, a speck can look just like a slow move backward.
         misleading += u32::from(worst > 2);
     }
     assert!(misleading <= 2, "{misleading}");
+}
+
+#[test]
+fn a_shaft_at_rest_is_found_anywhere() {
+    let track = disc(360);
+    for (at, max_step) in (0..360).flat_map(|at| [1, 4, 20].map(|max_step| (at, max_step))) {
+        let mut follower = Follower::new(track.pattern(), max_step);
+        let indexes = [(); 3].map(|()| follower.follow(&bare(&track, at)).map(|fix| fix.index));
+        assert_eq!((indexes[0], indexes[2]), (Err(Refusal::Unconfirmed), Ok(at as u64)));
+    }
 }
 
 #[test]

@@ -91,6 +91,12 @@ pub(crate) struct Common {
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let (Args::Disc { common, .. } | Args::Strip { common, .. } | Args::Drum { common, .. }) = args;
+    let extension = files::extension(&common.output);
+    if ["svg", "pdf", "png", "dxf", "gbr", "stl", "bin"].contains(&&*extension) {
+        bail!(
+            "design writes a track file; name it .toml, and then `onetrack export` it as .{extension}"
+        );
+    }
     let read = |path: &PathBuf| {
         values::symbols(&files::read_text(path)?, common.family.k)
             .with_context(|| path.display().to_string())

@@ -63,7 +63,7 @@ pub(crate) struct Args {
     #[arg(long, default_value_t = 0.0, value_parser = between(0.0, 1e9), help_heading = "Motion")]
     swing: f64,
 
-    /// Symbols in a window [default: the order]
+    /// Symbols in a window [default: the order, or one more for cells]
     #[arg(long, value_name = "M", value_parser = count(1, MAX_WINDOW / 2), help_heading = "Windows, cells and steps")]
     window: Option<usize>,
     /// The chance that a symbol is misread
@@ -141,6 +141,24 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         Kind::Steps if args.speed.abs() + args.swing > 1e4 => {
             bail!("a head reports every symbol that it passes; use a --speed under 10000")
         }
+        Kind::Scans | Kind::Pictures
+            if args.window.is_some() || args.error_rate + args.erasure_rate > 0.0 =>
+        {
+            bail!(
+                "--window and the rates are not for scans or pictures; use --noise, --blur and --dirt"
+            )
+        }
+        Kind::Windows | Kind::Cells | Kind::Steps
+            if args.noise.or(args.scale).is_some() || args.dirt > 0.0 =>
+        {
+            bail!(
+                "--noise, --scale and --dirt need --as scans or a picture; otherwise use --error-rate"
+            )
+        }
+        _ if args.window.is_some_and(|length| length < track.pattern().order()) => {
+            bail!("--window must be at least the order, {}", track.pattern().order())
+        }
+        _ if args.truth.as_ref() == Some(&args.output) => bail!("give --truth a file of its own"),
         _ => {}
     }
     let mut run = Run {
@@ -179,7 +197,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 
 impl Run<'_> {
     fn window(&self) -> usize {
-        self.args.window.unwrap_or(self.track.pattern().order())
+        // Cells that start in mid-symbol have half a symbol at each end.
+        self.args
+            .window
+            .unwrap_or(self.track.pattern().order() + usize::from(self.kind == Kind::Cells))
     }
 
     fn line_sensor(&self) -> LineSensor {

@@ -264,9 +264,9 @@ impl<'t> Scanner<'t> {
             Refusal::TooBlurred => furthest.warp.is_none(),
             _ => !furthest.fitted,
         };
-        let cause = signal::diagnose(workspace.signal, levels).filter(explains).or_else(|| {
-            signal::has_merged_cells(workspace.signal).then_some(Refusal::TooBlurred)
-        });
+        let cause = signal::diagnose(workspace.signal, levels)
+            .filter(explains)
+            .or_else(|| signal::has_merged_cells(workspace.signal).then_some(Refusal::TooBlurred));
         Attempt { result: cause.map_or(furthest.result, Err), ..furthest }
     }
 

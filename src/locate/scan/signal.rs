@@ -182,7 +182,8 @@ pub(super) fn has_merged_cells(signal: &[f32]) -> bool {
     let (mut grey, mut swings, mut quickest) = (0, 0, signal.len());
     for_each_swing(signal, 0.3, |start, swing, from, to| {
         if start > 0 && start + swing.len() < signal.len() {
-            let is_grey = |value: &&f32| (2.0 * **value - from - to).abs() < 0.6 * (to - from).abs();
+            let is_grey =
+                |value: &&f32| (2.0 * **value - from - to).abs() < 0.6 * (to - from).abs();
             let pixels = swing.iter().filter(is_grey).count();
             (grey, swings, quickest) = (grey + pixels, swings + 1, quickest.min(pixels));
         }

@@ -63,7 +63,7 @@ pub(crate) struct Args {
     /// Each number is a whole window, written in this base
     #[arg(long, help_heading = "Input")]
     pub(super) packed: Option<Packed>,
-    /// Read only the column or label of this name, or the column of this number from 1
+    /// Read only the column or label of this name, or columns by number from 1: 3, or 3-11
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     pub(super) column: Option<String>,
     /// Every window has this many symbols; needed for packed words longer than the order
@@ -166,6 +166,8 @@ impl Args {
             Some(Packed::Bin) => format.packed(Radix::Binary),
             None => format,
         };
+        // The user counts --pixels from the start of the list.
+        format = if self.pixels.is_some() { format.keep_counters() } else { format };
         format = self.window.map_or(format, |length| format.window(length));
         self.column.as_deref().map_or(format, |name| format.column(name))
     }

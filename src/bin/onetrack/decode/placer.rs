@@ -16,6 +16,12 @@ pub(super) struct Mounting {
     pub(super) inverted: bool,
 }
 
+impl Mounting {
+    pub(super) fn of(args: &Args) -> Self {
+        Self { reversed: args.reversed, inverted: args.inverted }
+    }
+}
+
 /// Why a frame has no fix.
 #[derive(Clone, PartialEq)]
 pub(super) enum Failure {
@@ -59,6 +65,10 @@ impl<'s> Placer<'s> {
             symbols: vec![],
             workspace: vec![],
         }
+    }
+
+    pub(super) fn without_follower(self) -> Self {
+        Self { follower: None, ..self }
     }
 
     /// Notes frames that were lost.

@@ -249,7 +249,7 @@ impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Refused(refusal) => refusal.fmt(f),
-            Self::Cut => f.write_str("cut: not as long as the frames about it"),
+            Self::Cut => f.write_str("cut: shortened, or not as long as the frames about it"),
             Self::BadFile => f.write_str("the file is not a readable picture"),
         }
     }

@@ -39,11 +39,7 @@ impl<'s> Session<'s> {
         Ok(Self {
             args,
             subject,
-            placer: Placer::new(
-                args,
-                subject,
-                Mounting { reversed: args.reversed, inverted: args.inverted },
-            ),
+            placer: Placer::new(args, subject, Mounting::of(args)),
             summary: Summary::default(),
             report: Report::new(args, subject, names_files)?,
             words: vec![],

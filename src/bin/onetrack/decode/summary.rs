@@ -9,6 +9,7 @@ use onetrack::{
 
 use super::{
     Args, Subject,
+    args::Kind,
     placer::{Failure, Mounting, Outcome, Placer},
 };
 use crate::{note, values::counted};
@@ -98,7 +99,8 @@ impl Summary {
             unused.into_iter().filter(|(is_unused, _)| *is_unused).map(|(_, text)| text.into());
         let hints = [
             self.about_skips(frames, args, subject),
-            self.about_mounting(args, subject)
+            self.about_step(args, subject)
+                .or_else(|| self.about_mounting(args, subject))
                 .or_else(|| self.about_failures(frames, args, subject)),
             self.about_first_column(args),
         ];
@@ -157,19 +159,47 @@ impl Summary {
             .then(|| format!("{place}: {}", explain(skip, args, subject)))
     }
 
+    /// A follower that is promised too small a step refuses frames that are sound.
+    fn about_step(&self, args: &Args, subject: &Subject) -> Option<String> {
+        let promised = args.max_step.filter(|_| self.ambiguous + self.unreadable > self.placed)?;
+        let mut placer = Placer::new(args, subject, Mounting::of(args)).without_follower();
+        let indexes: Vec<Option<u64>> = self
+            .kept_frames()
+            .map(|frame| Some(placer.place(frame).ok()?.result.ok()?.index))
+            .collect();
+        let step = |pair: &[Option<u64>]| {
+            Some(subject.pattern.distance(pair[0]?, pair[1]?).unsigned_abs())
+        };
+        let mut steps: Vec<u64> = indexes.windows(2).filter_map(step).collect();
+        steps.sort_unstable();
+        let (typical, high) = (*steps.get(steps.len() / 2)?, steps[steps.len() * 3 / 4]);
+        // Windows that are read backwards or inverted jump all over the track.
+        (typical as f64 > promised
+            && high <= 2 * typical
+            && high < subject.pattern.last_index() / 8)
+            .then(|| {
+                format!(
+                    "the sensor moves about {typical} symbols a frame; raise --max-step above that"
+                )
+            })
+    }
+
+    fn kept_frames(&self) -> impl Iterator<Item = Frame<'_>> {
+        self.kept.iter().map(|kept| match kept {
+            Kept::Window(window) => Frame::Window(window),
+            Kept::Scan(samples) => Frame::Scan(samples),
+            Kept::Step(symbol, direction) => Frame::Step(*symbol, *direction),
+        })
+    }
+
     fn about_mounting(&self, args: &Args, subject: &Subject) -> Option<String> {
         let placed = |mounting: Mounting| {
             let mut placer = Placer::new(args, subject, mounting);
-            let frames = self.kept.iter().map(|kept| match kept {
-                Kept::Window(window) => Frame::Window(window),
-                Kept::Scan(samples) => Frame::Scan(samples),
-                Kept::Step(symbol, direction) => Frame::Step(*symbol, *direction),
-            });
-            frames
+            self.kept_frames()
                 .filter(|&frame| placer.place(frame).is_ok_and(|outcome| outcome.result.is_ok()))
                 .count()
         };
-        let given = Mounting { reversed: args.reversed, inverted: args.inverted };
+        let given = Mounting::of(args);
         let better = if self.fits_inverted {
             Mounting { inverted: !args.inverted, ..given }
         } else {
@@ -215,7 +245,8 @@ impl Summary {
         Some(match failure {
             Failure::Refused(Refusal::Mirrored) => "add --reversed to read a mirrored disc".into(),
             Failure::Refused(Refusal::WorkLimit) => "allow fewer --max-errors, or use a longer window".into(),
-            Failure::Cut => "the lines differ in length; if windows lost their leading zeros, use --packed bin --window M".into(),
+            Failure::Cut if args.window.is_some() => "the windows have another length than --window; leave it out, or pick their columns with --column 3-11".into(),
+            Failure::Cut => "the lines are shortened or differ in length; log whole frames, or if windows lost their leading zeros, use --packed bin --window M".into(),
             Failure::Refused(_) if has_scans && subject.code == LineCode::Plain && args.scale.is_none() => format!("give a plain track's rough --scale; {look}"),
             Failure::Refused(_) if has_scans || self.pictures > 0 => look.into(),
             Failure::Refused(Refusal::NotOnTrack) if subject.code == LineCode::Manchester && !args.cells => "if the log holds raw Manchester cells, add --cells".into(),
@@ -246,6 +277,8 @@ pub(super) fn explain(skip: Skip, args: &Args, subject: &Subject) -> String {
     let (k, n) = (subject.pattern.alphabet(), subject.pattern.order());
     let length = args.window.unwrap_or(if args.cells { 2 * n } else { n });
     match (skip, &args.column) {
+        _ if args.kind == Some(Kind::Steps) && skip == Skip::Text => "a step is a symbol and a direction, such as `1 +` or `0,-`; pick their columns with --column 2-3".into(),
+        (Skip::Number | Skip::Text, _) if args.kind == Some(Kind::Scans) => "a scan is 16 or more numbers on a line, or one on each line with a blank line after it; pick a column with --column".into(),
         (Skip::Short, _) if k == 2 => format!(
             "fewer than {length} symbols; if leading zeros were lost, use --packed bin, and for a one-bit head --as steps"
         ),
@@ -260,7 +293,7 @@ pub(super) fn explain(skip: Skip, args: &Args, subject: &Subject) -> String {
             "a packed word of more than {length} symbols; give its length with --window, or check --packed"
         ),
         (Skip::Unnamed | Skip::Several, _) => {
-            "it is not clear which field is the sensor's; name or number it with --column".into()
+            "it is not clear which field or label is the sensor's; name or number it with --column".into()
         }
         (Skip::Long, _) => {
             "over the limits of 1024 symbols, 262144 pixels or 4 MiB for a line".into()

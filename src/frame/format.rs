@@ -1,0 +1,82 @@
+//! What to look for in a text log.
+
+use super::MAX_WINDOW;
+
+/// A kind of frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Windows of symbols.
+    Windows,
+    /// Line scans.
+    Scans,
+    /// The steps of a one-bit head. These are never assumed.
+    Steps,
+}
+
+/// The base in which packed words are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Radix {
+    /// Base 2, perhaps without its leading zeros.
+    Binary = 2,
+    /// Base 10.
+    Decimal = 10,
+    /// Base 16.
+    Hexadecimal = 16,
+}
+
+/// What a [`TextReader`] should look for.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct TextFormat<'a> {
+    pub(super) alphabet: u16,
+    pub(super) order: usize,
+    pub(super) length: Option<usize>,
+    pub(super) kind: Option<Kind>,
+    pub(super) packed: Option<Radix>,
+    pub(super) column: Option<&'a str>,
+    pub(super) keeps_counters: bool,
+}
+
+impl<'a> TextFormat<'a> {
+    /// Line scans, or windows of at least `order` symbols from `0..alphabet`.
+    pub fn new(alphabet: u16, order: usize) -> Self {
+        let (alphabet, order) = (alphabet.clamp(2, 256), order.clamp(1, MAX_WINDOW));
+        Self {
+            alphabet,
+            order,
+            length: None,
+            kind: None,
+            packed: None,
+            column: None,
+            keeps_counters: false,
+        }
+    }
+
+    /// Takes only frames of this kind.
+    pub fn only(self, kind: Kind) -> Self {
+        Self { kind: Some(kind), ..self }
+    }
+
+    /// Takes only windows of this many symbols, up to [`MAX_WINDOW`]. Packed words then have as many.
+    pub fn window(self, length: usize) -> Self {
+        Self { length: Some(length.clamp(1, MAX_WINDOW)), ..self }
+    }
+
+    /// Reads bare numbers as packed words. Those with `0x` or `0b` always are.
+    pub fn packed(self, radix: Radix) -> Self {
+        Self { packed: Some(radix), ..self }
+    }
+
+    /// Takes only the column or the label of this name, or columns by number from 1: `3`, or `3-11`.
+    pub fn column(self, name: &'a str) -> Self {
+        Self { column: Some(name), ..self }
+    }
+
+    /// Takes every number in a scan's list as a sample. Otherwise, where there is no header, a
+    /// column at either end that runs like a time or a counter is left out.
+    pub fn keep_counters(self) -> Self {
+        Self { keeps_counters: true, ..self }
+    }
+}
