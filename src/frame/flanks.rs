@@ -48,7 +48,8 @@ impl Flanks {
             }
             count += 1;
         }
-        let suspicions = columns.map(|column| suspicion(&column[..count], peak, length));
+        let suspicions: [Suspicion; 2 * SUSPECTS] =
+            core::array::from_fn(|i| suspicion(&columns[i][..count], peak, length - 1 - i));
         let flanks = |least| {
             let count = |end: &[Suspicion]| end.iter().take_while(|&&of| of >= least).count();
             Self(count(&suspicions[..SUSPECTS]), count(&suspicions[SUSPECTS..]))
@@ -63,8 +64,8 @@ impl Flanks {
     }
 }
 
-/// `peak` is the largest sample in the other columns.
-fn suspicion(column: &[f32], peak: f32, length: usize) -> Suspicion {
+/// `peak` is the largest sample in the other columns. A column may give how many `follow` it.
+fn suspicion(column: &[f32], peak: f32, follow: usize) -> Suspicion {
     let Some(&last) = column.last() else { return Suspicion::None };
     let steps = || column.windows(2).map(|pair| pair[1] - pair[0]);
     let (least, most) = (steps().fold(f32::MAX, f32::min), steps().fold(0.0, f32::max));
@@ -74,7 +75,7 @@ fn suspicion(column: &[f32], peak: f32, length: usize) -> Suspicion {
     if last > 2.0 * peak && (rises || (least >= 0.0 && last > f32::from(u16::MAX))) {
         Suspicion::Sure
     } else if (rises && (counts || is_steady))
-        || (column.len() > 1 && column.iter().all(|&value| value == (length - 1) as f32))
+        || (column.len() > 1 && column.iter().all(|&value| value == follow as f32))
     {
         Suspicion::Likely
     } else {

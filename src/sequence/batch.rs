@@ -4,18 +4,13 @@
 //! which the compiler turns into the vector instructions of any processor. On x86-64 it is
 //! compiled a second time for AVX2, and that copy is chosen at run time.
 
-use core::{
-    num::Wrapping,
-    ops::{Add, BitAnd},
-};
-
 use super::{Prefer, Sequence};
 
 /// Enough independent vectors to hide the latency of each.
-const LANES: usize = 32;
+const LANES: usize = 64;
 const MAX_ORDER: usize = 32;
-/// A count of chains of up to this many symbols fits 16 bits, so twice as many fit a vector.
-const NARROW: usize = 16;
+/// The counts of chains of up to this many symbols fit 16 bits, and so does their sum.
+const NARROW: usize = 15;
 
 type Lanes<T> = [T; LANES];
 
@@ -46,7 +41,7 @@ pub(super) fn index_of_each(sequence: &Sequence, words: &mut [u64]) -> bool {
 fn portable(sequence: &Sequence, words: &mut [u64]) {
     let (n, last) = (sequence.order() as u32, sequence.last as u32);
     let flip = if sequence.prefer == Prefer::Max { last } else { 0 };
-    let (mut narrow, mut wide) = (Chains::new(), Chains::new());
+    let mut chains = Chains::EMPTY;
     for words in words.chunks_mut(LANES) {
         // At the top of each lane, so that any order compares and shifts alike.
         let mut windows = [0; LANES];
@@ -55,8 +50,7 @@ fn portable(sequence: &Sequence, words: &mut [u64]) {
         }
         let (necklaces, backs) = least_rotations(&windows, n);
         let (blocks, live) = blocks(&windows, &necklaces, &backs, n);
-        count_chains(&blocks, n as usize, &mut narrow, &mut wide);
-        let mut indexes = wide.counts[n as usize - 1];
+        let mut indexes = chains.count(&blocks, n as usize);
         for lane in 0..LANES {
             // The sequence ends with the window of all ones, which has no necklace after it.
             let is_last = windows[lane] == last << (32 - n);
@@ -122,61 +116,69 @@ fn blocks(
 
 /// For each length from 1: a mask of the lanes that have such a block, and the chains so long.
 #[repr(C, align(64))]
-struct Chains<T, const N: usize> {
-    has_block: [Lanes<T>; N],
-    counts: [Lanes<T>; N],
+struct Chains {
+    has_block: [Lanes<u16>; MAX_ORDER],
+    cyclic: [Lanes<u16>; NARROW],
+    /// From length 0.
+    open: [Lanes<u16>; MAX_ORDER - NARROW],
 }
 
-impl<T, const N: usize> Chains<T, N>
-where
-    T: Copy + Default + BitAnd<Output = T>,
-    Wrapping<T>: Add<Output = Wrapping<T>>,
-{
-    #[inline(always)]
-    fn new() -> Self {
-        Self { has_block: [[T::default(); LANES]; N], counts: [[T::default(); LANES]; N] }
-    }
+impl Chains {
+    const EMPTY: Self = Self {
+        has_block: [[0; LANES]; MAX_ORDER],
+        cyclic: [[0; LANES]; NARROW],
+        open: [[1; LANES]; MAX_ORDER - NARROW],
+    };
 
-    /// Counts the chains of `length` symbols from the shorter ones, as the scalar decoder does.
+    /// The cyclic chains of `n` symbols, in two halves as the scalar decoder counts them.
     #[inline(always)]
-    fn count(&mut self, length: usize, as_count: T) {
-        let mut sums = self.has_block[length - 1];
-        for sum in &mut sums {
-            *sum = *sum & as_count;
-        }
-        for (has, shorter) in self.has_block[..length - 1].iter().rev().zip(&self.counts) {
-            for lane in 0..LANES {
-                sums[lane] = (Wrapping(sums[lane]) + Wrapping(has[lane] & shorter[lane])).0;
+    fn count(&mut self, blocks: &Lanes<u32>, n: usize) -> Lanes<u32> {
+        for (masks, shift) in self.has_block[..n].chunks_mut(16).zip([16, 0]) {
+            let mut bits = each(|lane| (blocks[lane] >> shift) as i16);
+            for mask in masks {
+                (*mask, bits) =
+                    (each(|lane| (bits[lane] >> 15) as u16), each(|lane| bits[lane] << 1));
             }
         }
-        self.counts[length - 1] = sums;
+        let (has, half) = (&self.has_block, NARROW.min(n - 1));
+        for m in 0..half {
+            let first_terms = each(|lane| has[m][lane] & (m as u16 + 1));
+            self.cyclic[m] = convolve(first_terms, &has[..m], &self.cyclic);
+        }
+        for m in 1..n - half {
+            self.open[m] = convolve([0; LANES], &has[..m], &self.open);
+        }
+        let mut total = [0_u32; LANES];
+        for (m, ways) in (half..n).rev().zip(&self.open) {
+            let begun = convolve([0; LANES], &has[..m], &self.cyclic[..half]);
+            for lane in 0..LANES {
+                let begun = u32::from(begun[lane]) + u32::from(has[m][lane] & (m as u16 + 1));
+                total[lane] = total[lane].wrapping_add(begun.wrapping_mul(ways[lane].into()));
+            }
+        }
+        total
     }
 }
 
-/// Leaves in `wide` the number of cyclic chains of each length up to `n`.
+/// Adds to `sums` each of `counts` where its mask is set, with the masks taken from the last back.
 #[inline(always)]
-fn count_chains(
-    blocks: &Lanes<u32>,
-    n: usize,
-    narrow: &mut Chains<u16, NARROW>,
-    wide: &mut Chains<u32, MAX_ORDER>,
-) {
-    for m in 0..n.min(MAX_ORDER) {
-        for (has, blocks) in wide.has_block[m].iter_mut().zip(blocks) {
-            *has = ((blocks << m) as i32 >> 31) as u32;
-        }
-        if m >= NARROW {
-            wide.count(m + 1, m as u32 + 1);
-            continue;
-        }
-        for (narrow, &wide) in narrow.has_block[m].iter_mut().zip(&wide.has_block[m]) {
-            *narrow = wide as u16;
-        }
-        narrow.count(m + 1, m as u16 + 1);
-        for (wide, &narrow) in wide.counts[m].iter_mut().zip(&narrow.counts[m]) {
-            *wide = narrow.into();
+fn convolve(mut sums: Lanes<u16>, masks: &[Lanes<u16>], counts: &[Lanes<u16>]) -> Lanes<u16> {
+    for (mask, count) in masks.iter().rev().zip(counts) {
+        for lane in 0..LANES {
+            sums[lane] = sums[lane].wrapping_add(mask[lane] & count[lane]);
         }
     }
+    sums
+}
+
+/// `array::from_fn`, but sure to be inlined into the AVX2 copy.
+#[inline(always)]
+fn each<T: Copy + Default>(value: impl Fn(usize) -> T) -> Lanes<T> {
+    let mut lanes = [T::default(); LANES];
+    for (lane, slot) in lanes.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    lanes
 }
 
 #[cfg(test)]

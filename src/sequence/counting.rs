@@ -60,69 +60,74 @@ fn start_of_prefix<W: Word>(sequence: &Sequence, word: W, length: u32) -> u64 {
 /// `k^n` less the chains of the blocks of `word[..length]`, with `extra` more of the longest.
 #[inline]
 fn offset_of_chains<W: Word>(sequence: &Sequence, word: W, length: u32, extra: u8) -> u64 {
-    let (packing, total) = (&sequence.packing, sequence.last.wrapping_add(1));
-    let blocks = (0..length).map(|i| {
-        u32::from(packing.top.wrapping_sub(packing.symbol(word, i)))
-            + u32::from(if i + 1 == length { extra } else { 0 })
-    });
-    let n = packing.order as usize;
-    match packing.top {
-        // The word `0` has every symbol for a block. With that aside, a binary count is 0 or 1,
-        // and a mask will do for a product.
-        _ if length == 1 && extra == 1 && packing.symbol(word, 0) == 0 => 0,
-        // Every offset asked for is below k^n, so its low 32 bits are all of it.
-        1 if n <= 32 => (total as u32)
-            .wrapping_sub(chains::<u32, 32>(
-                blocks,
-                n,
-                |count| 0_u32.wrapping_sub(count),
-                |a, b| a & b,
-            ))
-            .into(),
-        1 => total.wrapping_sub(chains::<u64, MAX_ORDER>(
-            blocks,
-            n,
-            |count| 0_u64.wrapping_sub(count),
-            |a, b| a & b,
-        )),
-        _ => total.wrapping_sub(chains::<u64, MAX_ORDER>(
-            blocks,
-            n,
-            |count| count,
-            u64::wrapping_mul,
-        )),
+    let (packing, n) = (&sequence.packing, sequence.order());
+    if length == 1 && extra == 1 && packing.symbol(word, 0) == 0 {
+        // The word `0` has every symbol for a block. With that aside, a binary count is 0 or 1.
+        return 0;
     }
+    let count = if packing.top == 1 {
+        let zeros = !((word >> (packing.width - length)).widen() as u64);
+        let blocks = (zeros | u64::from(extra)) << (u64::BITS - length);
+        match n {
+            ..=16 => binary_chains::<u16, 8>(blocks, n),
+            17..=32 => binary_chains::<u16, 16>(blocks, n),
+            _ => binary_chains::<u32, 32>(blocks, n),
+        }
+    } else {
+        let blocks = (0..length).map(|i| {
+            u64::from(packing.top.wrapping_sub(packing.symbol(word, i)))
+                + u64::from(if i + 1 == length { extra } else { 0 })
+        });
+        chains(blocks, n)
+    };
+    sequence.last.wrapping_add(1).wrapping_sub(count)
 }
 
 /// The number of cyclic chains of `n` symbols, `p[m] = m c[m] + sum(c[j] p[m - j])`, where `blocks`
-/// gives `c` and `times(factor(c), p)` is their product.
-///
-/// Each count is added into all the later ones as soon as it is known, in aligned groups that the
-/// compiler makes vectors of.
-#[inline]
-fn chains<C: Word, const N: usize>(
-    blocks: impl Iterator<Item = u32>,
-    n: usize,
-    factor: impl Fn(C) -> C,
-    times: impl Fn(C, C) -> C,
-) -> C {
-    const GROUP: usize = 8;
-    // The factors have a group of zeros before them, for the counts that are already done.
-    let (mut counts, mut padded) = ([C::ZERO; N], [C::ZERO; GROUP + MAX_ORDER]);
-    for (((length, block), count), slot) in
-        (1..).zip(blocks).zip(&mut counts).zip(padded.iter_mut().skip(GROUP))
-    {
-        (*count, *slot) = (C::narrow((length * block).into()), factor(C::narrow(block.into())));
+/// gives `c`.
+fn chains(blocks: impl Iterator<Item = u64>, n: usize) -> u64 {
+    let (mut c, mut p) = ([0; MAX_ORDER], [0_u64; MAX_ORDER]);
+    c.iter_mut().zip(blocks).for_each(|(c, block)| *c = block);
+    for m in 0..n.min(MAX_ORDER) {
+        let terms = p[..m].iter().rev().zip(&c).map(|(p, &c)| p.wrapping_mul(c));
+        p[m] = terms.fold((m as u64 + 1) * c[m], u64::wrapping_add);
     }
-    for done in 1..n.min(N) {
-        let known = counts[done - 1];
-        let later =
-            counts.as_chunks_mut::<GROUP>().0.iter_mut().take(n.div_ceil(GROUP)).skip(done / GROUP);
-        for (group, factors) in later.zip(padded[GROUP - done % GROUP..].as_chunks::<GROUP>().0) {
-            for (count, &factor) in group.iter_mut().zip(factors) {
-                *count = count.wrapping_add(times(factor, known));
-            }
+    p[n.wrapping_sub(1) % MAX_ORDER]
+}
+
+/// [`chains`] for `n <= 2 HALF`, where `c` is the bits of `blocks` from the top.
+///
+/// The recurrence is run only half way, where its counts still fit a narrow `T`. What those leave
+/// in each later `p[m]` then goes on in as many ways as there are open chains of `n - m` symbols,
+/// `q[m] = c[m] + sum(c[j] q[m - j])`. Each count is added into all the later ones at once, in
+/// loops of a fixed length that the compiler makes vectors of.
+#[inline]
+fn binary_chains<T: Word, const HALF: usize>(blocks: u64, n: usize) -> u64 {
+    // Each `c` is a mask, with zeros before them all for the counts that are already done.
+    let mut padded = [[T::ZERO; HALF]; 3];
+    for (masks, half) in padded[1..].iter_mut().zip([blocks, blocks << HALF]) {
+        let bits = T::narrow((half >> (64 - HALF)).into());
+        for (i, mask) in (1..).zip(masks) {
+            let is_set = bits & T::ONE << (HALF as u32 - i) != T::ZERO;
+            *mask = T::ZERO.wrapping_sub(T::narrow(is_set.into()));
         }
     }
-    counts[n.wrapping_sub(1) % N]
+    let padded = padded.as_flattened();
+    let first_term = |i: usize| padded[HALF + i] & T::narrow(i as u128 + 1);
+    let add = |sums: &mut [T], masks: &[T], count: T| {
+        sums.iter_mut().zip(masks).for_each(|(sum, &mask)| *sum = sum.wrapping_add(mask & count));
+    };
+
+    let (mut p, mut q) = ([[T::ZERO; HALF]; 2], [T::ZERO; HALF]);
+    let p = p.as_flattened_mut();
+    add(&mut q, &padded[HALF..], T::ONE);
+    for i in 0..HALF - 1 {
+        let (cyclic, open) = (p[i].wrapping_add(first_term(i)), q[i]);
+        add(p, &padded[HALF - 1 - i..], cyclic);
+        add(&mut q, &padded[HALF - 1 - i..], open);
+    }
+    let ways = [T::ONE].into_iter().chain(q).map(|ways| ways.widen() as u64);
+    let later = ((HALF - 1).min(n.saturating_sub(1))..n.min(2 * HALF)).rev();
+    let begun = later.map(|i| (p[i].widen() + first_term(i).widen()) as u64);
+    begun.zip(ways).fold(0, |sum, (begun, ways)| sum.wrapping_add(begun.wrapping_mul(ways)))
 }

@@ -47,4 +47,4 @@ macro_rules! impl_word {
     )*};
 }
 
-impl_word!(u32, u64, u128);
+impl_word!(u16, u32, u64, u128);

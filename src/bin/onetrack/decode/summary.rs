@@ -102,7 +102,7 @@ impl Summary {
             self.about_step(args, subject)
                 .or_else(|| self.about_mounting(args, subject))
                 .or_else(|| self.about_failures(frames, args, subject)),
-            self.about_first_column(args),
+            self.about_odd_column(args),
         ];
         hints
             .into_iter()
@@ -255,20 +255,13 @@ impl Summary {
         })
     }
 
-    /// A time or a counter that passes for a pixel shifts every position by half a pixel.
-    fn about_first_column(&self, args: &Args) -> Option<String> {
-        let firsts: Vec<f32> = self
-            .kept
-            .iter()
-            .filter_map(|kept| {
-                if let Kept::Scan(samples) = kept { samples.first().copied() } else { None }
-            })
-            .collect();
-        let rises = firsts.len() >= 8
-            && firsts.is_sorted_by(|a, b| a < b)
-            && args.pixels.is_none()
-            && args.raw.is_none();
-        rises.then(|| "the first number of each scan keeps rising; if it is a time or a counter, leave it out with --pixels 1..".into())
+    /// A checksum that passes for a pixel shifts every position by half a pixel.
+    fn about_odd_column(&self, args: &Args) -> Option<String> {
+        let Kept::Scan(samples) = self.kept.last()? else { return None };
+        let pixels = samples.len() - samples.len() % 16;
+        (samples.len() == pixels + 1 && args.pixels.is_none() && args.raw.is_none()).then(|| {
+            format!("each scan has {} numbers; if one is no pixel, leave it out with --pixels 1.. or --pixels ..{pixels}", samples.len())
+        })
     }
 }
 
