@@ -48,6 +48,18 @@ impl<const N: usize, T: Real> Squares<N, T> {
         }
     }
 
+    /// As [`Self::add`], but quicker for a long row of which much is zero.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub(crate) fn add_sparse(&mut self, row: &[T; N], weight: T) {
+        for i in (0..N).filter(|&i| row[i] != T::ZERO) {
+            let weighted = row[i] * weight;
+            for j in i..N {
+                self.0[i][j] += weighted * row[j];
+            }
+        }
+    }
+
     /// Draws unknown `i` toward `value`, as one more observation of it would.
     #[inline]
     pub(crate) fn prior(&mut self, i: usize, value: T, weight: T) {

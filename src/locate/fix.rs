@@ -108,6 +108,9 @@ pub enum Refusal {
     /// The code was read, but too far from the place in the picture where the position is taken.
     #[error("the band is too far from the picture's middle, or the disc's centre is at its edge")]
     OffCentre,
+    /// The part is so curled that the position is in doubt.
+    #[error("the part is not flat; glue it to something stiff, or view it square-on")]
+    NotFlat,
 }
 
 impl Refusal {

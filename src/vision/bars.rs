@@ -26,6 +26,17 @@ impl Bar {
     pub(super) fn half(&self) -> Point {
         self.normal.left() * (self.length / 2.0)
     }
+
+    /// The direction of a row that goes through this bar and `other`, in either sense. On an arc,
+    /// the chord between two bars' middles runs along the mean of their normals.
+    pub(super) fn heading(&self, other: &Self) -> Point {
+        (self.normal + other.normal * self.normal.dot(other.normal).signum()).unit()
+    }
+
+    /// The distance to `other` along their row.
+    pub(super) fn gap_to(&self, other: &Self) -> f64 {
+        (other.middle - self.middle).dot(self.heading(other)).abs()
+    }
 }
 
 /// The edges of `picture`, which is the full one made smaller by `reduction`.

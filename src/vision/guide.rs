@@ -3,7 +3,11 @@
 use alloc::{vec, vec::Vec};
 use core::f64::consts::{PI, TAU};
 
-use super::{Picture, Pose, bars::Bar, reading::MIN_BULGE, refine::Seed};
+use super::{
+    Picture, Pose,
+    bars::Bar,
+    seed::{Seed, Station},
+};
 use crate::{
     Fix, Shape, Track,
     locate::Inspection,
@@ -18,17 +22,8 @@ const MAX_BARS: usize = 160;
 const MIN_RING_TURN: f64 = 2.0;
 /// How far a guide runs on past its row, as a share of the row.
 const RUN_ON: f64 = 0.1;
-/// How many places along a guide pin the first pose.
-const PINS: usize = 24;
 /// More samples than this to a cell tell the scanner nothing new.
 const MAX_SAMPLES_PER_CELL: f64 = 8.0;
-
-/// A place on the band's middle, and the vector from there to one of its edges.
-#[derive(Clone, Copy)]
-struct Station {
-    middle: Point,
-    half: Point,
-}
 
 /// Stations about a pixel apart.
 pub(super) struct Guide {
@@ -82,10 +77,7 @@ impl Guide {
         let mut half = bars.first()?.half();
         let mut fits = [Squares::<5, f64>::EMPTY; 4];
         for pair in bars.windows(2) {
-            let normal = (pair[0].normal
-                + pair[1].normal * pair[0].normal.dot(pair[1].normal).signum())
-            .unit();
-            distances.push(distances.last()? + (pair[1].middle - pair[0].middle).dot(normal).abs());
+            distances.push(distances.last()? + pair[0].gap_to(&pair[1]));
         }
         let length = *distances.last().filter(|_| bars.len() >= 6)?;
         let basis = |distance: f64| {
@@ -178,8 +170,7 @@ impl Guide {
             .collect()
     }
 
-    /// The pose that a `fix` of the profile implies, read `backward` or not. Where a disc's
-    /// curvature is too slight to tell, it is taken to be `mirrored` or not as the user says.
+    /// The pose that a `fix` of the profile implies, read `backward` or not.
     pub(super) fn seed(
         &self,
         track: &Track,
@@ -209,44 +200,9 @@ impl Guide {
             })
             .collect();
 
-        let (&(start, from), &(along, here), &(end, to)) =
-            (read.first()?, read.get(read.len() / 2)?, read.last()?);
-        let next = read.get(read.len() / 2 + 1)?;
-        let (heading, scale) = (
-            next.1.middle - here.middle,
-            (next.1.middle - here.middle).length() / (next.0 - along),
-        );
-        let mirrored = match track.shape() {
-            Shape::Disc { .. } => {
-                // How far the arc should bulge from its chord, against how far it does.
-                let angle = TAU * (end - start) / track.positions() as f64;
-                let expected =
-                    scale * track.positions() as f64 / TAU * (1.0 - libm::cos(angle / 2.0));
-                let bulge = (here.middle - (from.middle + to.middle) * 0.5).cross(heading.unit());
-                if expected > MIN_BULGE && bulge.abs() > 0.3 * expected {
-                    bulge < 0.0
-                } else {
-                    mirrored
-                }
-            }
-            _ => mirrored,
-        };
-        // With y down, a track that runs clockwise has its outside on the left of its heading.
-        let outward = if (here.half.cross(heading) < 0.0) == mirrored { 1.0 } else { -1.0 };
-        let (origin, shift) =
-            (track.pattern().offset(fix.index, along as i64)?, along as i64 as f64);
-        let pins = read
-            .iter()
-            .step_by(read.len().div_ceil(PINS))
-            .map(|&(along, station)| (along - shift, station.middle, station.half * outward));
-        let step = (self.stations.get(self.stations.len() / 2 + 1)?.middle
-            - self.stations[self.stations.len() / 2].middle)
-            .length();
-        Some(Seed {
-            pose: Pose::new(track, picture, origin, scale, mirrored),
-            pins: pins.collect(),
-            blur: f64::from(fix.evidence?.blur) * step,
-        })
+        let &[from, to] = self.stations.get(self.stations.len() / 2..)?.first_chunk()?;
+        let blur = f64::from(fix.evidence?.blur) * (to.middle - from.middle).length();
+        Seed::new(track, picture, fix.index, &read, mirrored, blur)
     }
 
     /// The station at a place in the profile, where sample `i` covers `i..i + 1`.

@@ -3,7 +3,8 @@
 //! The code band is a row of bars, whatever its shape, so one method serves them all:
 //!
 //! 1. Find straight edges, and chain those that stand side by side into rows.
-//! 2. Sample along a row as a line sensor would, and let the scanner name a place.
+//! 2. Sample along a row as a line sensor would, and let the scanner name a place. Failing that,
+//!    match the gaps between its bars to the track's.
 //! 3. Fit the perspective to the edges that the track has there, and spread outward for as long
 //!    as the fit can predict the next ones.
 //! 4. Read every cell in view, and refuse unless they bear the place out.
@@ -16,6 +17,8 @@ mod pose;
 mod reading;
 mod refine;
 mod rows;
+mod runs;
+mod seed;
 
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
@@ -23,15 +26,21 @@ use core::ops::Range;
 pub use picture::{Picture, PictureError};
 pub use pose::Pose;
 
-use self::{bars::Bar, guide::Guide, reading::Reading};
+use self::{
+    bars::Bar,
+    guide::Guide,
+    reading::Reading,
+    runs::{Match, Runs},
+    seed::Seed,
+};
 use crate::{Fix, Refusal, Scanner, Track, locate::Candidates, sequence::SequenceError};
 
 /// The search starts on a copy about this many pixels wide, and goes finer until it succeeds.
 const COARSEST: usize = 400;
 /// How many rows of bars are tried at each size.
 const MAX_ROWS: usize = 24;
-/// A picture whose levels span less than this is blank.
-const MIN_RANGE: u8 = 12;
+/// How many rows are tried by their gaps.
+const MAX_MATCHES: usize = 12;
 
 /// Places pictures of a binary track.
 ///
@@ -94,34 +103,36 @@ impl<'t> PictureReader<'t> {
 
     /// Searches the whole picture for the track.
     pub fn read(&self, picture: Picture) -> Sighting {
-        let mut furthest = Sighting::refused(Refusal::NoCode);
+        let (mut furthest, mut tried) = (Sighting::refused(Refusal::NoCode), vec![]);
+        let mut settles = |sighting: Sighting| {
+            let is_conclusive = sighting.is_conclusive();
+            if is_conclusive || sighting.progress() > furthest.progress() {
+                furthest = sighting;
+            }
+            is_conclusive
+        };
         let pyramid = picture.pyramid(COARSEST);
         let levels = pyramid.iter().map(picture::Reduced::picture).rev().chain([picture]);
         for (level, halvings) in levels.zip((0..=pyramid.len()).rev()) {
             let rows = rows::find(&bars::find(level, 1 << halvings), self.track);
-            for row in rows.iter().take(MAX_ROWS) {
-                for guide in Guide::along(row, self.track) {
-                    let sighting = self.try_guide(picture, &guide, true);
-                    if sighting.is_conclusive() {
-                        return sighting;
-                    }
-                    if sighting.progress() > furthest.progress() {
-                        furthest = sighting;
-                    }
-                }
+            let guides = rows.iter().take(MAX_ROWS).flat_map(|row| Guide::along(row, self.track));
+            if guides.map(|guide| self.try_guide(picture, &guide, true)).any(&mut settles) {
+                return furthest;
             }
-            furthest.bars.extend(rows.into_iter().take(MAX_ROWS).flatten());
+            tried.push(rows);
         }
-        if furthest.bars.is_empty()
-            && pyramid.last().map_or(picture, picture::Reduced::picture).range() < MIN_RANGE
+        if self.match_rows(&tried).iter().map(|ways| self.try_matches(picture, ways)).any(settles) {
+            return furthest;
+        }
+        let bars = tried.iter().flat_map(|rows| rows.iter().take(MAX_ROWS).flatten());
+        let bars: Vec<Bar> = bars.copied().collect();
+        if bars.is_empty()
+            && let Some(cause) =
+                pyramid.last().map_or(picture, picture::Reduced::picture).blankness()
         {
-            furthest.result = Err(if picture.row(0)[0] > u8::MAX - MIN_RANGE {
-                Refusal::Saturated
-            } else {
-                Refusal::TooDark
-            });
+            furthest.result = Err(cause);
         }
-        furthest
+        Sighting { bars, ..furthest }
     }
 
     /// Looks first where the band lay in an earlier picture from the same camera, which is several
@@ -138,22 +149,13 @@ impl<'t> PictureReader<'t> {
         let scanner = guide.scale.map_or(self.scanner, |scale| self.scanner.scale(scale as f32));
         let mut one_way = |backward: bool| {
             let inspection = scanner.reversed(backward).inspect(&profile, &mut workspace);
-            let found = inspection.result().and_then(|fix| {
-                let seed = guide
+            let seed = inspection.result().and_then(|fix| {
+                guide
                     .seed(self.track, picture, &inspection, &fix, backward, self.mirrored)
-                    .ok_or(Refusal::NoCode)?;
-                Ok(Reading::new(
-                    self.track,
-                    picture,
-                    &refine::refine(self.track, picture, seed, self.inverted)
-                        .ok_or(Refusal::NoCode)?,
-                    self.inverted,
-                ))
+                    .ok_or(Refusal::NoCode)
             });
-            match found {
-                Ok(reading) => {
-                    Sighting { result: reading.result, reading: Some(reading), bars: vec![] }
-                }
+            match seed {
+                Ok(seed) => self.try_seed(picture, &seed),
                 // Whatever the bars were, they were not shown to be this track.
                 Err(Refusal::Ambiguous(_)) => Sighting::refused(Refusal::TooFewSymbols),
                 Err(refusal) => Sighting::refused(refusal),
@@ -162,6 +164,45 @@ impl<'t> PictureReader<'t> {
         let forward = one_way(false);
         let backward = if both_ways { one_way(true) } else { Sighting::refused(Refusal::NoCode) };
         self.choose([forward, backward])
+    }
+
+    /// The rows whose gaps fit the track best, each read forward and backward.
+    fn match_rows(&self, levels: &[Vec<Vec<Bar>>]) -> Vec<[Option<Match>; 2]> {
+        let Some(runs) = Runs::of(self.track) else { return vec![] };
+        let rows = levels.iter().flat_map(|rows| rows.iter().take(runs.affordable_rows()));
+        let both_ways = |row: &Vec<Bar>| {
+            let backward: Vec<Bar> = row.iter().rev().copied().collect();
+            [row, &backward].map(|row| runs.place(row, self.inverted))
+        };
+        let score = |ways: &[Option<Match>; 2]| {
+            ways.iter().flatten().fold(0.0, |best, way| way.score.max(best))
+        };
+        let mut matches: Vec<_> = rows.map(both_ways).collect();
+        matches.sort_by(|a, b| score(b).total_cmp(&score(a)));
+        matches.truncate(MAX_MATCHES);
+        matches
+    }
+
+    fn try_matches(&self, picture: Picture, ways: &[Option<Match>; 2]) -> Sighting {
+        self.choose(ways.each_ref().map(|way| {
+            let seed = way.as_ref().and_then(|Match { stations, .. }| {
+                Seed::new(
+                    self.track,
+                    picture,
+                    0,
+                    stations,
+                    self.mirrored,
+                    seed::blur_at(stations, picture)?,
+                )
+            });
+            seed.map_or(Sighting::refused(Refusal::NoCode), |seed| self.try_seed(picture, &seed))
+        }))
+    }
+
+    fn try_seed(&self, picture: Picture, seed: &Seed) -> Sighting {
+        let reading = Reading::of_seed(self.track, picture, seed, self.inverted);
+        let result = reading.as_ref().map_or(Err(Refusal::NoCode), |reading| reading.result);
+        Sighting { result, reading, bars: vec![] }
     }
 
     /// Chooses between the two ways of reading one band. The code alone tells them apart only in a
@@ -232,7 +273,8 @@ impl Sighting {
     /// flawless reading settles that.
     fn is_conclusive(&self) -> bool {
         let is_flawless = |reading: &Reading| reading.result.is_ok_and(|fix| fix.corrected == 0);
-        self.result.is_ok() || self.reading.as_ref().is_some_and(is_flawless)
+        matches!(self.result, Ok(_) | Err(Refusal::NotFlat))
+            || self.reading.as_ref().is_some_and(is_flawless)
     }
 
     fn support(&self) -> i64 {

@@ -2,7 +2,13 @@
 
 use alloc::{vec, vec::Vec};
 
-use crate::plane::{Point, point};
+use crate::{
+    Refusal,
+    plane::{Point, point},
+};
+
+/// A picture whose levels span less than this is blank.
+const MIN_RANGE: u8 = 12;
 
 /// Why a buffer is no [`Picture`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -112,10 +118,14 @@ impl<'p> Picture<'p> {
         Some(sum as f32 / (65_536 * count) as f32)
     }
 
-    /// The brightest pixel less the darkest.
-    pub(super) fn range(&self) -> u8 {
-        let pixels = || (0..self.height).flat_map(|y| self.row(y));
-        pixels().max().unwrap_or(&0) - pixels().min().unwrap_or(&0)
+    /// Why the picture is blank, if it is.
+    pub(super) fn blankness(&self) -> Option<Refusal> {
+        let pixels = || (0..self.height).flat_map(|y| self.row(y)).copied();
+        match (pixels().min()?, pixels().max()?) {
+            (darkest, brightest) if brightest - darkest >= MIN_RANGE => None,
+            (darkest, _) if darkest > u8::MAX - MIN_RANGE => Some(Refusal::Saturated),
+            _ => Some(Refusal::TooDark),
+        }
     }
 
     /// Ever smaller copies, each half the one before, down to about `coarsest` pixels across.

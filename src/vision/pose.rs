@@ -1,18 +1,24 @@
-//! Where the band lies in a picture: a projective camera, and one term of lens distortion.
+//! Where the band lies in a picture: a projective camera, a lens's distortion, and a disc's bend.
 
-use core::f64::consts::{PI, TAU};
+use core::{
+    f64::consts::{PI, TAU},
+    ops::Range,
+};
 
 use super::Picture;
 use crate::{
     Shape, Track,
     plane::{Point, point},
+    squares::dot,
 };
 
-/// The unknowns: three rows of the camera's matrix less its last element, the distortion, and by
-/// what share the band is wider than the track file says.
-pub(super) const TERMS: usize = 13;
-pub(super) const DISTORTION: usize = 11;
-const WIDTH: usize = 12;
+/// The unknowns: three rows of the camera's matrix less its last element, two of distortion, by
+/// what share the band is wider than the track file says, and how a disc is bent.
+pub(super) const TERMS: usize = 20;
+pub(super) const DISTORTION: [usize; 2] = [11, 12];
+const WIDTH: usize = 13;
+/// Seen aslant, a curled disc is a flat one whose places have moved by a quadratic in `x` and `y`.
+pub(super) const BENDS: Range<usize> = 14..20;
 /// Cells narrower than this many pixels, as at the limb of a drum, cannot be read.
 const MIN_CELL: f64 = 1.8;
 
@@ -42,6 +48,8 @@ pub(super) struct Along {
     /// For one symbol along, and for one unit of length across.
     tangent: [f64; 3],
     outward: [f64; 3],
+    /// How far each of a disc's bends moves the place.
+    bends: [f64; 3],
 }
 
 /// A place in the picture, with the vectors for one symbol along and half the band across.
@@ -98,6 +106,11 @@ impl Pose {
         self.terms[WIDTH] > -0.9
     }
 
+    /// Whether enough of a disc can be in view to tell a bend from perspective.
+    pub(super) fn can_bend(&self) -> bool {
+        matches!(self.shape, Shape::Disc { .. }) && self.radius() < 1.2
+    }
+
     pub(super) fn per_symbol(&self) -> f64 {
         self.cells_per_symbol
     }
@@ -125,16 +138,19 @@ impl Pose {
             Shape::Strip { .. } => Along {
                 middle: [along * pitch, 0.0, 0.0],
                 tangent: [pitch, 0.0, 0.0],
+                bends: [0.0; 3],
                 outward: [0.0, 1.0, 0.0],
             },
             Shape::Disc { .. } => Along {
                 middle: [radius * sin, radius * (cos - 1.0), 0.0],
                 tangent: [pitch * cos, -pitch * sin, 0.0],
                 outward: [sin, cos, 0.0],
+                bends: [sin * sin, 2.0 * sin * cos, cos * cos].map(|square| square * radius),
             },
             Shape::Drum { .. } => Along {
                 middle: [radius * sin, 0.0, radius * (1.0 - cos)],
                 tangent: [pitch * cos, 0.0, pitch * sin],
+                bends: [0.0; 3],
                 outward: [0.0, 1.0, 0.0],
             },
         }
@@ -172,6 +188,9 @@ impl Pose {
         let pulled = self.distort_vector(view.ideal, normal) * (self.image_unit * view.nearness);
         let (u, v, w) = (pulled.x, pulled.y, -pulled.dot(view.ideal));
         let by_distortion = self.image_unit * view.ideal.dot(view.ideal) * view.ideal.dot(normal);
+        let [by_x, by_y] =
+            [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(|axis| self.push(&view, axis).dot(normal));
+        let [xx, xy, yy] = along.bends;
         let by_width = self.push(&view, along.outward).dot(normal) * across * self.half_width;
         (
             self.pixel_of(&view),
@@ -188,7 +207,14 @@ impl Pose {
                 w * y,
                 w * z,
                 by_distortion,
+                by_distortion * view.ideal.dot(view.ideal),
                 by_width,
+                by_x * xx,
+                by_x * xy,
+                by_x * yy,
+                by_y * xx,
+                by_y * xy,
+                by_y * yy,
             ],
         )
     }
@@ -219,9 +245,7 @@ impl Pose {
     /// The place along the track that is level with a pixel.
     fn along_at(&self, pixel: Point) -> f64 {
         let seen = (pixel - self.image_middle) * (1.0 / self.image_unit);
-        let ideal = (0..8).fold(seen, |ideal, _| {
-            seen * (1.0 / (1.0 + self.terms[DISTORTION] * ideal.dot(ideal)))
-        });
+        let ideal = (0..8).fold(seen, |ideal, _| seen * (1.0 / self.swelling(ideal)));
         // The pixel's ray is where two planes meet: `plane . (x, y, z, 1) = 0`.
         let t = &self.terms;
         let plane = |row: usize, at: f64| {
@@ -233,7 +257,11 @@ impl Pose {
             (-without(1, 3) / without(1, 0), -without(0, 3) / without(0, 1), self.radius());
         let angle = match self.shape {
             Shape::Strip { .. } => return x / self.pitch,
-            Shape::Disc { .. } => libm::atan2(x, y + radius),
+            Shape::Disc { .. } => {
+                let bend =
+                    self.bend(&self.along(libm::atan2(x, y + radius) / TAU * self.positions));
+                libm::atan2(x - bend[0], y - bend[1] + radius)
+            }
             Shape::Drum { .. } => {
                 // sin + lean (1 - cos) = x / radius, on the near side.
                 let lean = without(1, 2) / without(1, 0);
@@ -249,7 +277,13 @@ impl Pose {
 
     fn place(&self, along: &Along, across: f64) -> [f64; 3] {
         let offset = across * self.half_width * (1.0 + self.terms[WIDTH]);
-        [0, 1, 2].map(|axis| along.middle[axis] + offset * along.outward[axis])
+        let bend = self.bend(along);
+        [0, 1, 2].map(|axis| along.middle[axis] + offset * along.outward[axis] + bend[axis])
+    }
+
+    fn bend(&self, along: &Along) -> [f64; 3] {
+        let terms = |first: usize| [0, 1, 2].map(|i| self.terms[BENDS.start + first + i]);
+        [dot(&terms(0), &along.bends), dot(&terms(3), &along.bends), 0.0]
     }
 
     /// The three rows of the camera's matrix, applied to a vector.
@@ -267,9 +301,7 @@ impl Pose {
 
     #[inline]
     fn pixel_of(&self, view: &View) -> Point {
-        self.image_middle
-            + view.ideal
-                * (self.image_unit * (1.0 + self.terms[DISTORTION] * view.ideal.dot(view.ideal)))
+        self.image_middle + view.ideal * (self.image_unit * self.swelling(view.ideal))
     }
 
     /// The image of a small vector on the part.
@@ -283,8 +315,16 @@ impl Pose {
     /// The distortion's derivative at `ideal`, which is symmetric, applied to a vector.
     #[inline]
     fn distort_vector(&self, ideal: Point, vector: Point) -> Point {
-        let k = self.terms[DISTORTION];
-        vector * (1.0 + k * ideal.dot(ideal)) + ideal * (2.0 * k * ideal.dot(vector))
+        let [first, second] = DISTORTION.map(|term| self.terms[term]);
+        let slope = 2.0 * first + 4.0 * second * ideal.dot(ideal);
+        vector * self.swelling(ideal) + ideal * (slope * ideal.dot(vector))
+    }
+
+    /// The factor by which the lens moves `ideal` from the picture's middle.
+    #[inline]
+    fn swelling(&self, ideal: Point) -> f64 {
+        let ([first, second], square) = (DISTORTION.map(|term| self.terms[term]), ideal.dot(ideal));
+        1.0 + (first + second * square) * square
     }
 }
 

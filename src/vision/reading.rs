@@ -3,7 +3,11 @@
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
-use super::{Picture, Pose, refine::Refined};
+use super::{
+    Picture, Pose,
+    refine::{self, Refined},
+    seed::{MIN_BULGE, Seed},
+};
 use crate::{
     Fix, LineCode, Locator, Refusal, Track,
     locate::{
@@ -24,10 +28,18 @@ const MIN_STRETCH: usize = 4;
 const STRAYS: (usize, usize) = (8, 32);
 /// The edges of a true fit scatter by less than this share of a cell.
 const MAX_SCATTER: f64 = 0.1;
-/// An arc that stands this many pixels off its chord is plainly curved.
-pub(super) const MIN_BULGE: f64 = 3.0;
-/// In symbols. With more, half a symbol would be within reach of the noise.
+/// Perspective can nearly fit so few symbols of a part of another length. Then the scatter must be
+/// under this share of a cell and so many pixels.
+const GLIMPSE: (u32, f64, f64) = (32, 0.01, 0.25);
+/// In symbols. With more, half a symbol would be within reach of the noise. A bend is allowed
+/// more, since its share is worked out from the size that it has, and has no long tail.
 const MAX_UNCERTAINTY: f64 = 0.06;
+const MAX_BENT_UNCERTAINTY: f64 = 0.2;
+/// A curl moves a disc's apparent centre by about this many times the misfit that it leaves.
+const LEVERAGE: f64 = 2.5;
+/// A bend has too much freedom for fewer symbols, and says nothing below this misfit in pixels.
+const MIN_BENT_SUPPORT: i64 = 40;
+const MIN_BEND: f64 = 0.05;
 /// The two halves of an edge share their errors of print and of blur, which the fit cannot see.
 const CORRELATION: f64 = 1.3;
 
@@ -51,7 +63,33 @@ struct Symbol {
 }
 
 impl Reading {
-    pub(super) fn new(track: &Track, picture: Picture, fit: &Refined, inverted: bool) -> Self {
+    /// Fits a pose to `seed`, and reads the cells. A disc is taken as flat unless a bent one fits
+    /// far better, since a bend leaves its centre in doubt.
+    pub(super) fn of_seed(
+        track: &Track,
+        picture: Picture,
+        seed: &Seed,
+        inverted: bool,
+    ) -> Option<Self> {
+        let attempt = |may_bend| {
+            let fit = refine::refine(track, picture, seed, may_bend, inverted)?;
+            Some((Self::new(track, picture, &fit, inverted), fit.misfit))
+        };
+        let (flat, misfit) = attempt(false)?;
+        let unread = flat.cells.iter().filter(|(_, dark)| dark.is_none()).count();
+        let is_doubtful =
+            flat.result.is_err() || misfit > MIN_BEND || 16 * unread > flat.cells.len();
+        let is_better = |(bent, bent_misfit): &(Self, f64)| {
+            let lead = bent.support - flat.support;
+            lead > flat.support / 8
+                || (lead > -DECISIVE && 2.0 * bent_misfit < misfit && misfit > MIN_BEND)
+        };
+        let bent = (is_doubtful && flat.support >= MIN_BENT_SUPPORT && flat.pose.can_bend())
+            .then(|| attempt(true));
+        Some(bent.flatten().filter(is_better).map_or(flat, |(bent, _)| bent))
+    }
+
+    fn new(track: &Track, picture: Picture, fit: &Refined, inverted: bool) -> Self {
         let (symbols, mut tally) = (read(track, picture, fit, inverted), Tally::default());
         symbols.iter().for_each(|symbol| tally.add(symbol.expected, symbol.seen));
 
@@ -143,8 +181,12 @@ fn judge(
     let has_strays = symbols
         .windows(span)
         .any(|near| near.iter().map(|symbol| symbol.strays).sum::<usize>() >= STRAYS.0);
+    let cell = scale / pose.per_symbol();
+    let is_glimpse = tally.erased > 0 && tally.agreed < GLIMPSE.0;
+    let max_scatter =
+        (MAX_SCATTER * cell).min(if is_glimpse { GLIMPSE.1 * cell + GLIMPSE.2 } else { f64::MAX });
     if (has_strays && pose.centre().is_some())
-        || fit.scatter > MAX_SCATTER * scale / pose.per_symbol()
+        || fit.scatter > max_scatter
         || (pattern.is_closed() && 2 * tally.agreed < tally.erased)
     {
         return Err(Refusal::NotOnTrack);
@@ -185,10 +227,15 @@ fn judge(
     let wrapped = |change: f64| {
         change - track.positions() as f64 * libm::round(change / track.positions() as f64)
     };
-    let uncertainty =
+    let noise =
         CORRELATION * fit.deviation(|pose| wrapped(pose.reference(above_centre) - reference));
-    if is_inside(doubt) != is_inside(-doubt) || !(0.0..MAX_UNCERTAINTY).contains(&uncertainty) {
+    let warp = if above_centre { LEVERAGE } else { 1.0 } * fit.misfit / scale;
+    let uncertainty = libm::hypot(noise, warp);
+    if is_inside(doubt) != is_inside(-doubt) || !(fit.is_bent() || noise < MAX_UNCERTAINTY) {
         return Err(Refusal::OffCentre);
+    }
+    if !(0.0..MAX_BENT_UNCERTAINTY).contains(&uncertainty) {
+        return Err(Refusal::NotFlat);
     }
 
     let whole = libm::floor(reference);

@@ -5,7 +5,8 @@ use alloc::{vec, vec::Vec};
 use super::{
     Picture,
     edges::{self, Border, Edge, Probe},
-    pose::{DISTORTION, Pose, TERMS},
+    pose::{BENDS, DISTORTION, Pose, TERMS},
+    seed::{Seed, Station},
 };
 use crate::{
     Track,
@@ -16,10 +17,18 @@ use crate::{
 
 /// The pose's terms, the two biases of an edge, and the observation.
 const COLUMNS: usize = TERMS + 3;
-/// How far each unknown is expected to lie from its first value: the camera's matrix, distortion,
-/// the band's width, and the biases in pixels. A tilt of 30 degrees gives perspective of about 0.25.
-const EXPECTED: [f64; TERMS + 2] =
-    [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.3, 0.3, 0.4, 0.06, 0.6, 1.0, 0.5];
+/// How far each unknown is expected to lie from its first value. A tilt of 30 degrees gives
+/// perspective of about 0.25.
+#[rustfmt::skip]
+const EXPECTED: [f64; TERMS + 2] = [
+    0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.3, 0.3, 0.4, // The camera's matrix.
+    0.06, FIXED, 0.6,                                      // Distortion, and the band's width.
+    FIXED, FIXED, FIXED, FIXED, FIXED, FIXED,              // Bends.
+    1.0, 0.5,                                              // The biases, in pixels.
+];
+const FIXED: f64 = 1e-9;
+/// What is expected of each bend where one is allowed, as a share of the disc's radius.
+const BENT: f64 = 0.01;
 const MAX_ROUNDS: usize = 16;
 /// Borders are taken in blocks of this many. Only so many blocks are measured while the pose
 /// spreads, and at the end.
@@ -32,6 +41,8 @@ const ROUGH: [f64; 3] = [2.0, 0.6, 0.2];
 const FINE: [f64; 2] = [0.05, 0.003];
 /// The spreading is done once a round moves the band by less than this many pixels.
 const SETTLED: f64 = 0.5;
+/// How many times narrower each look for an edge is than the last.
+const NARROWING: f64 = 3.0;
 /// For normal errors.
 const MEDIAN_TO_DEVIATION: f64 = 1.483;
 /// Distortion counts once it stands this many variances out of the noise.
@@ -41,15 +52,10 @@ const SURE: f64 = 0.15;
 /// An edge that misses by this many standard deviations has no weight.
 const CUTOFF: f64 = 4.7;
 const MIN_EDGES: usize = 12;
-
-/// A rough pose, from reading along a guide.
-pub(super) struct Seed {
-    pub(super) pose: Pose,
-    /// Places along the track, each with its pixel and the vector to the band's outer edge.
-    pub(super) pins: Vec<(f64, Point, Point)>,
-    /// In pixels.
-    pub(super) blur: f64,
-}
+/// The misfit is judged over stretches of this many edges. Up to this many pixels of it come of
+/// how the edges fall on the pixels, and average out.
+const STRETCH: usize = 24;
+const SLIGHT_MISFIT: f64 = 0.02;
 
 /// A pose that is fitted to edges.
 pub(super) struct Refined {
@@ -58,6 +64,10 @@ pub(super) struct Refined {
     /// The median contrast of the edges, and how far they scatter in pixels.
     pub(super) contrast: f64,
     pub(super) scatter: f64,
+    /// How far whole stretches of edges lie off the pose, in pixels. That does not average out.
+    pub(super) misfit: f64,
+    /// The pose with all the distortion that was found, and how likely that is to be real.
+    doubted: (Pose, f64),
     biases: [f64; 2],
     /// What the terms are drawn toward, and how far from that each unknown is expected.
     first: [f64; TERMS],
@@ -68,11 +78,12 @@ pub(super) struct Refined {
 pub(super) fn refine(
     track: &Track,
     picture: Picture,
-    seed: Seed,
+    seed: &Seed,
+    may_bend: bool,
     inverted: bool,
 ) -> Option<Refined> {
     let (from, to) = (seed.pins.first()?.0, seed.pins.last()?.0);
-    let mut fit = Refined::pinned(seed);
+    let mut fit = Refined::pinned(seed, may_bend);
     let place = Place {
         pattern: track.pattern(),
         code: track.line_code(),
@@ -101,11 +112,19 @@ pub(super) fn refine(
     }
     // A narrow look is less noisy and less troubled by shading, now that the edges are known.
     let probe = Probe { reach: 2.2 * fit.blur + 1.0, ..probe };
+    // A wide look places an edge only to within one of its samples, so close in by stages.
+    let mut reach = fit.pose.frame(0.0, 0.0).along.length() / fit.pose.per_symbol() / 2.0;
+    while reach > NARROWING * probe.reach && reach.is_finite() {
+        reach /= NARROWING;
+        measure(&Probe { reach, ..probe }, &fit.pose, &blocks, &chosen, ROUGH_BLOCKS, &mut edges)?;
+        fit.adjust(&edges, &ROUGH);
+    }
     measure(&probe, &fit.pose, &blocks, &chosen, ROUGH_BLOCKS, &mut edges)?;
     fit.adjust(&edges, &FINE);
     measure(&Probe { rows: 10, ..probe }, &fit.pose, &blocks, &chosen, FINE_BLOCKS, &mut edges)?;
     fit.adjust(&edges, &FINE);
     fit.doubt_distortion(&edges);
+    fit.misfit = fit.misfit_of(&edges);
     fit.pose.is_plausible().then_some(fit)
 }
 
@@ -135,23 +154,33 @@ impl Refined {
             nudged.terms[term] += NUDGE;
             *slope = (of(&nudged) - value) / NUDGE;
         }
-        libm::sqrt(self.squares.covariance(gradient, gradient))
+        let (doubt, odds) = (of(&self.doubted.0) - value, self.doubted.1);
+        libm::sqrt(self.squares.covariance(gradient, gradient) + odds * doubt * doubt)
     }
 
-    fn pinned(seed: Seed) -> Self {
-        let Seed { pose, pins, blur } = seed;
+    pub(super) fn is_bent(&self) -> bool {
+        self.expected[BENDS.start] > FIXED
+    }
+
+    fn pinned(seed: &Seed, may_bend: bool) -> Self {
+        let &Seed { pose, ref pins, blur } = seed;
         let mut fit = Self {
             pose,
             blur,
             contrast: 0.0,
             scatter: 0.0,
+            misfit: 0.0,
+            doubted: (pose, 0.0),
             biases: [0.0; 2],
             first: [0.0; TERMS],
             expected: EXPECTED,
             squares: Squares::EMPTY,
         };
+        if may_bend {
+            fit.expected[BENDS].fill(BENT);
+        }
         let mut edges = vec![];
-        for &(along, middle, half) in &pins {
+        for &(along, Station { middle, half }) in pins {
             for (across, normal) in [-1.0, 1.0].into_iter().flat_map(|across| {
                 [point(1.0, 0.0), point(0.0, 1.0)].map(|normal| (across, normal))
             }) {
@@ -221,11 +250,35 @@ impl Refined {
     /// Keeps only as much distortion as is evident. Round a ring it is much like perspective, so
     /// always allowing for it would make a good lens's positions several times as noisy.
     fn doubt_distortion(&mut self, edges: &[Edge]) {
-        let (found, deviation) =
-            (self.pose.terms[DISTORTION], self.deviation(|pose| pose.terms[DISTORTION]));
-        let evident = found * found - DISTORTION_THRESHOLD * deviation * deviation;
-        self.expected[DISTORTION] = libm::sqrt(evident.max(0.02 * deviation * deviation));
+        let [first, second] = DISTORTION;
+        let (found, deviation) = (self.pose.terms[first], self.deviation(|pose| pose.terms[first]));
+        let evident = (found * found - DISTORTION_THRESHOLD * deviation * deviation).max(0.0);
+        self.expected[first] = libm::sqrt(evident.max(0.02 * deviation * deviation));
+        self.expected[second] = libm::sqrt(evident) / 2.0 + FIXED;
+        self.doubted = (self.pose, (1.0 - 2.0 * deviation * deviation / (found * found)).max(0.0));
+        if self.is_bent() {
+            // Only about two of the bends differ from perspective, and the rest must be as large.
+            let squares: f64 = self.pose.terms[BENDS].iter().map(|bend| bend * bend).sum();
+            self.expected[BENDS].fill(libm::sqrt(squares / 2.0) + 2.0 * FIXED);
+        }
         self.adjust(edges, &FINE[1..]);
+    }
+
+    fn misfit_of(&self, edges: &[Edge]) -> f64 {
+        let misses: Vec<f64> =
+            edges.iter().filter(|edge| !edge.is_rim).map(|edge| self.miss(edge)).collect();
+        // Neighbours differ by the noise alone, and the median of a stretch keeps a share of that.
+        let noise =
+            MEDIAN_TO_DEVIATION * median(misses.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
+        let offsets =
+            misses.chunks_exact(STRETCH).map(|stretch| median(stretch.iter().copied()).abs());
+        let offset = MEDIAN_TO_DEVIATION * median(offsets);
+        libm::sqrt(
+            (offset * offset
+                - 2.0 * noise * noise / STRETCH as f64
+                - SLIGHT_MISFIT * SLIGHT_MISFIT)
+                .max(0.0),
+        )
     }
 
     fn miss(&self, edge: &Edge) -> f64 {
@@ -242,9 +295,13 @@ impl Refined {
     fn step(&mut self, edges: &[Edge], weight: impl Fn(&Edge, f64) -> f64) {
         let mut squares = Squares::EMPTY;
         for edge in edges {
-            let (expected, gradient) = self.pose.gradient(&edge.along, edge.across, edge.normal);
+            let (expected, mut gradient) =
+                self.pose.gradient(&edge.along, edge.across, edge.normal);
+            if !self.is_bent() {
+                gradient[BENDS].fill(0.0);
+            }
             let miss = self.miss_from(edge, expected);
-            squares.add(&padded(gradient, edge.biases, miss), weight(edge, miss));
+            squares.add_sparse(&padded(gradient, edge.biases, miss), weight(edge, miss));
         }
         let unknowns = self.pose.terms.iter_mut().chain(&mut self.biases);
         let mut unknowns: Vec<&mut f64> = unknowns.collect();

@@ -9,12 +9,16 @@ use crate::{Shape, Track, plane::Point};
 const MIN_BARS: usize = 6;
 /// Neighbours differ in length by at most this factor.
 const LENGTH_RATIO: f64 = 1.4;
+/// How far from parallel noise can turn short bars, in radians.
+const SKEW: f64 = 0.25;
 
 /// How far apart, and how far from parallel, neighbouring edges of one track can be.
 struct Limits {
     /// In lengths of a bar.
     gap: f64,
     cosine: f64,
+    /// In radians, for each length of a bar in the gap.
+    turn: f64,
 }
 
 /// The rows among `bars`, each in order along it, the likeliest to be a code first.
@@ -22,14 +26,15 @@ pub(super) fn find(bars: &[Bar], track: &Track) -> Vec<Vec<Bar>> {
     let longest = track.line_code().longest_run(track.pattern()) as f64
         / track.line_code().cells_per_symbol() as f64;
     let turn = if matches!(track.shape(), Shape::Disc { .. }) {
-        1.3 * TAU * longest / track.positions() as f64
+        TAU / track.positions() as f64
     } else {
         0.0
     };
     // The track's width may be a rough guess.
     let limits = Limits {
         gap: (2.5 * longest * track.pitch() / track.shape().width()).clamp(1.5, 24.0),
-        cosine: libm::cos((turn + 0.25).min(1.5)),
+        cosine: libm::cos((1.3 * turn * longest + SKEW).min(1.5)),
+        turn: 3.0 * turn * track.shape().width() / track.pitch(),
     };
     let nearest = neighbours(bars, &limits);
 
@@ -130,8 +135,11 @@ fn are_side_by_side(a: &Bar, b: &Bar, limits: &Limits) -> bool {
     {
         return false;
     }
-    // On an arc, the chord between two edges' middles runs along the mean of their normals.
-    let along = (a.normal + b.normal * cosine.signum()).unit();
+    let along = a.heading(b);
     let (gap, slip) = (apart.dot(along).abs(), apart.cross(along).abs());
-    gap > 1.0 && slip < 0.15 * a.length.max(b.length) + 0.25 * gap + 1.0
+    // The rim of a wide cell is no neighbour of its side, though both are bars.
+    let turn = limits.turn * gap / a.length + SKEW;
+    gap > 1.0
+        && slip < 0.15 * a.length.max(b.length) + 0.25 * gap + 1.0
+        && a.normal.cross(b.normal).abs() < turn
 }
