@@ -19,6 +19,7 @@ mod refine;
 mod rows;
 mod runs;
 mod seed;
+mod verdict;
 
 use alloc::{vec, vec::Vec};
 use core::ops::Range;

@@ -51,6 +51,8 @@ const DISTORTION_THRESHOLD: f64 = 7.0;
 const SURE: f64 = 0.15;
 /// An edge that misses by this many standard deviations has no weight.
 const CUTOFF: f64 = 4.7;
+/// Further off than this share of a cell, an edge is not just roughly measured.
+const DISPLACED: f64 = 0.16;
 const MIN_EDGES: usize = 12;
 /// The misfit is judged over stretches of this many edges. Up to this many pixels of it come of
 /// how the edges fall on the pixels, and average out.
@@ -66,6 +68,8 @@ pub(super) struct Refined {
     pub(super) scatter: f64,
     /// How far whole stretches of edges lie off the pose, in pixels. That does not average out.
     pub(super) misfit: f64,
+    /// On a track with few borders, the share of plain edges that lie well off theirs.
+    pub(super) displaced: f64,
     /// The pose with all the distortion that was found, and how likely that is to be real.
     doubted: (Pose, f64),
     biases: [f64; 2],
@@ -125,6 +129,11 @@ pub(super) fn refine(
     fit.adjust(&edges, &FINE);
     fit.doubt_distortion(&edges);
     fit.misfit = fit.misfit_of(&edges);
+    if blocks.len() <= ROUGH_BLOCKS {
+        edges.clear();
+        Probe { reach: f64::MAX, ..probe }.measure(&fit.pose, &borders, &mut edges);
+        fit.displaced = fit.share_displaced(&edges);
+    }
     fit.pose.is_plausible().then_some(fit)
 }
 
@@ -170,6 +179,7 @@ impl Refined {
             contrast: 0.0,
             scatter: 0.0,
             misfit: 0.0,
+            displaced: 0.0,
             doubted: (pose, 0.0),
             biases: [0.0; 2],
             first: [0.0; TERMS],
@@ -279,6 +289,15 @@ impl Refined {
                 - SLIGHT_MISFIT * SLIGHT_MISFIT)
                 .max(0.0),
         )
+    }
+
+    fn share_displaced(&self, edges: &[Edge]) -> f64 {
+        let plain = edges.iter().filter(|edge| !edge.is_rim && edge.contrast > 0.6 * self.contrast);
+        let is_displaced = |edge: &&Edge| {
+            let symbol = self.pose.frame_at(&edge.along, edge.across).along.length();
+            self.miss(edge).abs() > DISPLACED * symbol / self.pose.per_symbol()
+        };
+        plain.clone().filter(is_displaced).count() as f64 / plain.count().max(1) as f64
     }
 
     fn miss(&self, edge: &Edge) -> f64 {

@@ -50,6 +50,7 @@ fn whole_discs() {
         track(DISC, 150, LineCode::Manchester),
         track(DISC, 256, LineCode::Plain),
         track(Shape::disc(100.0, 20.0), 32, LineCode::Plain),
+        track(DISC, 24, LineCode::Plain),
     ] {
         assert_reads(&track, &track, 0.005, |_| {});
     }
@@ -62,6 +63,54 @@ fn close_ups_of_arcs_strips_and_drums() {
     {
         let track = track(shape, positions, LineCode::Manchester);
         assert_reads(&track, &track, 0.01, |camera| camera.scale = Some(9.0));
+    }
+}
+
+#[test]
+fn a_plain_drum_is_read_across_its_whole_face() {
+    let track = track(Shape::drum(50.0, 10.0), 200, LineCode::Plain);
+    assert_reads(&track, &track, 0.03, |camera| camera.scale = Some(7.0));
+}
+
+#[test]
+fn a_curled_disc_is_refused_or_its_uncertainty_shows_it() {
+    let (track, mut placed) = (track(DISC, 256, LineCode::Plain), 0);
+    for (setup, curl) in [(0, 1.0), (1, 2.0), (2, 1.5), (3, 3.0), (1, 6.0), (2, 10.0)] {
+        let mut photo = photograph(&track, 77.7, setup, |_| {});
+        let flat = PictureReader::new(&track).unwrap().read(picture(&photo));
+        let [x0, y0] = flat.pose().unwrap().centre().unwrap();
+        // Seen aslant, the lifted sides move across the picture, by `curl` pixels at the rim.
+        let level = |i: usize| {
+            let (x, y) = ((i % 640) as f64, (i / 640) as f64);
+            let from = (x + curl * ((0.8 * (x - x0) + 0.6 * (y - y0)) / 190.0).powi(2)).min(638.0);
+            let [left, right] =
+                [0, 1].map(|side| f64::from(photo.pixels[i / 640 * 640 + from as usize + side]));
+            (left + (right - left) * from.fract()).round() as u8
+        };
+        photo.pixels = (0..640 * 480).map(level).collect();
+        match read(&track, &photo) {
+            Ok(fix) => {
+                let sigma = f64::from(fix.evidence.unwrap().uncertainty);
+                assert!(
+                    error(&track, &fix, 77.7).abs() < (3.0 * sigma).min(0.5),
+                    "{curl}: {fix:?}"
+                );
+                placed += 1;
+            }
+            Err(refusal) => assert_eq!(refusal, Refusal::NotFlat, "{curl}"),
+        }
+    }
+    assert!(placed >= 2);
+}
+
+#[test]
+fn a_small_disc_is_not_taken_for_one_that_shares_a_stretch_with_it() {
+    for (seen, described) in [(64, 48), (60, 48), (100, 98), (32, 30)] {
+        let [seen, described] = [seen, described].map(crate::disc);
+        for setup in 0..4 {
+            let result = read(&described, &photograph(&seen, 9.0 * setup as f64, setup, |_| {}));
+            assert!(result.is_err(), "{} positions: {result:?}", seen.positions());
+        }
     }
 }
 
