@@ -24,6 +24,8 @@ const EXACT: (f64, f64) = (0.004, 0.08);
 const FEW_SYMBOLS: u32 = 200;
 /// Perspective can nearly fit so few symbols of a disc of another size.
 const GLIMPSE: u32 = 32;
+/// It can fit this few exactly, so a small disc must show more, or all that it has.
+const MIN_SEEN: u32 = 24;
 /// With more of its edges well off their borders, a band that is partly unread is another.
 const MAX_DISPLACED: f64 = 0.06;
 /// In symbols. With more, half a symbol would be within reach of the noise. A bend is allowed
@@ -143,7 +145,9 @@ fn is_another_part(track: &Track, fit: &Refined, symbols: &[Symbol], tally: &Tal
         turned(0).min(turned(1)) >= 2
     };
     let span = STRAYS.1 / track.line_code().cells_per_symbol();
-    fit.scatter > (share * cell + pixels).min(LOOSE.0 * cell)
+    let is_small = fit.pose.centre().is_some() && track.positions() < 2 * u64::from(MIN_SEEN);
+    (is_small && !is_flawless && tally.agreed < MIN_SEEN)
+        || fit.scatter > (share * cell + pixels).min(LOOSE.0 * cell)
         || fit.displaced > MAX_DISPLACED * if is_flawless { 3.0 } else { 1.0 }
         || (fit.pose.centre().is_some()
             && symbols.windows(span).any(|near| {
