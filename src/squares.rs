@@ -124,6 +124,7 @@ impl<const N: usize, T: Real> Squares<N, T> {
     }
 }
 
+#[cfg(feature = "alloc")]
 #[inline(always)]
 pub(crate) fn dot<const N: usize, T: Real>(a: &[T; N], b: &[T; N]) -> T {
     a.iter().zip(b).map(|(&a, &b)| a * b).sum()

@@ -151,6 +151,16 @@ impl Packing {
         (W::ZERO, 1)
     }
 
+    /// The start of the Lyndon word after that of `necklace`.
+    pub(super) fn next_cursor(&self, necklace: u128) -> Cursor {
+        if self.width > u32::BITS {
+            let (necklace, remaining) = self.next_necklace(necklace);
+            return Cursor { necklace, remaining };
+        }
+        let (necklace, remaining) = self.next_necklace(necklace as u32);
+        Cursor { necklace: necklace.into(), remaining }
+    }
+
     /// Where a prefer-min window lies.
     #[inline(always)]
     pub(super) fn landmark<W: Word>(&self, window: W) -> Landmark<W> {

@@ -103,7 +103,12 @@ impl Symbols {
         self.refill();
         let packing = &self.sequence.packing;
         // A necklace ends with its Lyndon word, so the word's length is not needed here.
-        let symbol = packing.symbol(self.cursor.necklace, packing.order - self.cursor.remaining);
+        let (necklace, at) = (self.cursor.necklace, packing.order - self.cursor.remaining);
+        let symbol = if packing.width <= u32::BITS {
+            packing.symbol(necklace as u32, at)
+        } else {
+            packing.symbol(necklace, at)
+        };
         self.cursor.remaining -= 1;
         match self.sequence.prefer {
             Prefer::Max => packing.top.saturating_sub(symbol),
@@ -114,8 +119,7 @@ impl Symbols {
     #[inline]
     fn refill(&mut self) {
         if self.cursor.remaining == 0 {
-            let (necklace, remaining) = self.sequence.packing.next_necklace(self.cursor.necklace);
-            self.cursor = Cursor { necklace, remaining };
+            self.cursor = self.sequence.packing.next_cursor(self.cursor.necklace);
         }
     }
 }

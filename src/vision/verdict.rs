@@ -18,7 +18,7 @@ const STRAYS: (usize, usize) = (8, 32);
 /// How far the edges of a true fit may scatter, as a share of a cell and so many pixels more. The
 /// less the symbols say for it, the more exact it must be.
 const LOOSE: (f64, f64) = (0.1, 0.0);
-const CLOSE: (f64, f64) = (0.01, 0.25);
+const CLOSE: (f64, f64) = (0.006, 0.2);
 const EXACT: (f64, f64) = (0.004, 0.08);
 /// With fewer symbols, a slip of one or two makes too few strays to show.
 const FEW_SYMBOLS: u32 = 200;

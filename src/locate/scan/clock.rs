@@ -56,8 +56,9 @@ impl Runs {
             .take_while(|&width| width <= widest && edges.len() >= MIN_EDGES)
             .take(256)
             .map(|width| {
-                let score = coherence(singles, 1.0 / width, 1.0, longest)
-                    + coherence(doubles, 1.0 / width, 2.0, 2.0 * longest);
+                let sure = coherence(doubles, 1.0 / width, 2.0, 2.0 * longest);
+                let score = sure
+                    + if sure > 0.0 { coherence(singles, 1.0 / width, 1.0, longest) } else { sure };
                 (score / (2 * count) as f32, width)
             });
 
@@ -145,10 +146,11 @@ impl Runs {
 fn coherence(distances: &[f32], per_pixel: f32, least: f32, most: f32) -> f32 {
     // Adding and taking away 1.5 * 2^23 rounds, in a way that vectorises.
     const ROUNDER: f32 = 12_582_912.0;
+    let (middle, reach) = ((least + most) / 2.0, (most - least) / 2.0 + 0.5);
     let score = |distance: &f32| {
         let cells = distance * per_pixel;
         let whole = cells + ROUNDER - ROUNDER;
-        if least <= whole && whole <= most { 1.0 - 4.0 * (cells - whole).abs() } else { -1.0 }
+        1.0 - 4.0 * if (cells - middle).abs() < reach { (cells - whole).abs() } else { 0.5 }
     };
     let (fours, rest) = distances.as_chunks::<4>();
     let sums = fours.iter().fold([0.0; 4], |[a, b, c, d], [e, f, g, h]| {

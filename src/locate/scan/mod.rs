@@ -11,6 +11,8 @@ mod clock;
 mod fit;
 mod inspection;
 mod render;
+mod round;
+mod segment;
 mod signal;
 mod verdict;
 mod warp;
@@ -70,7 +72,7 @@ struct Workspace<'w> {
     edges: &'w mut [f32],
     /// For each cell in view, from -1 for light to 1 for dark.
     cells: &'w mut [f32],
-    fit: fit::Arrays<'w>,
+    fit: segment::Arrays<'w>,
 }
 
 /// How far one reading of a scan got.
@@ -89,7 +91,7 @@ impl<'t> Scanner<'t> {
 
     /// How many floats of workspace a scan of this many pixels needs.
     pub const fn workspace_len(pixels: usize) -> usize {
-        (3 + fit::ARRAYS) * pixels
+        (3 + segment::ARRAYS) * pixels
     }
 
     /// A scanner that finds the magnification by itself.
@@ -304,7 +306,7 @@ impl<'w> Workspace<'w> {
         }
         let mut arrays = floats.chunks_exact_mut(pixels);
         let mut next = || arrays.next().unwrap_or_default();
-        Ok(Self { signal: next(), edges: next(), cells: next(), fit: fit::Arrays::new(next) })
+        Ok(Self { signal: next(), edges: next(), cells: next(), fit: segment::Arrays::new(next) })
     }
 }
 
@@ -317,6 +319,12 @@ fn first(values: &[f32], count: usize) -> &[f32] {
 #[inline(always)]
 fn nearest(value: f32) -> i32 {
     (value + 0.5_f32.copysign(value)) as i32
+}
+
+/// `a.max(b)`, for which Cortex-M4 has to call a function.
+#[inline(always)]
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
 }
 
 #[inline(always)]

@@ -89,12 +89,16 @@ fn levels<S: Sample>(samples: &[S], inverted: bool) -> Result<Levels, Refusal> {
         .map(|&sample| sign * sample.into())
         .filter(|value| value.is_finite());
     for value in probes.clone() {
-        lowest.iter_mut().fold(value, |value, low| {
-            if value < *low { core::mem::replace(low, value) } else { value }
-        });
-        highest.iter_mut().fold(value, |value, high| {
-            if value > *high { core::mem::replace(high, value) } else { value }
-        });
+        if value < lowest[2] {
+            lowest.iter_mut().fold(value, |value, low| {
+                if value < *low { core::mem::replace(low, value) } else { value }
+            });
+        }
+        if value > highest[2] {
+            highest.iter_mut().fold(value, |value, high| {
+                if value > *high { core::mem::replace(high, value) } else { value }
+            });
+        }
     }
     let (dark, light) = (lowest[2], highest[2]);
     if !(light - dark).is_normal() || light < dark {

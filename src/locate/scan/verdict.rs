@@ -8,9 +8,9 @@ use core::ops::Range;
 use super::{
     Scanner, Workspace,
     cells::{MAX_SYMBOLS, Place, trimmed},
-    fit::Fit,
     floor,
     render::Kernel,
+    round::Fit,
     signal::Levels,
 };
 use crate::{

@@ -2,8 +2,7 @@
 
 use core::ops::Range;
 
-use super::nearest;
-use crate::squares::dot;
+use super::{larger, nearest};
 
 /// A cubic from cells to pixels, both counted from near the scan's middle. The square allows for
 /// perspective, and the cube for a lens's distortion and for a chord across a disc.
@@ -24,7 +23,8 @@ impl Warp {
 
     #[inline]
     pub(super) fn pixel(&self, cell: f32) -> f32 {
-        dot(&self.basis(cell), &self.terms)
+        let (v, [a, b, c, d]) = ((cell - self.origin) * self.per_cell, self.terms);
+        a + v * (b + v * (c + v * d))
     }
 
     #[inline]
@@ -64,10 +64,10 @@ impl Warp {
         let centre = cell as f32 + 0.5;
         let (at, reach) = (
             self.pixel(centre) + values.len() as f32 / 2.0,
-            (self.cell_width(centre) / 4.0).max(0.5),
+            larger(self.cell_width(centre) / 4.0, 0.5),
         );
-        let (from, to) =
-            ((at - reach).max(0.0), (at + reach).min((values.len() as f32).next_down()));
+        let end = (values.len() as f32).next_down();
+        let (from, to) = (larger(at - reach, 0.0), -larger(-at - reach, -end));
         let (first, last) = (from as u32, to as u32);
         let (Some(covered), true) = (values.get(first as usize..=last as usize), from < to) else {
             return f32::NAN;

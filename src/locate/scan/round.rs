@@ -1,0 +1,187 @@
+//! One Gauss-Newton step of the fit, gathered over its segments.
+
+use core::ops::Range;
+
+use super::{
+    clock::BENDS,
+    render::{Kernel, Optics},
+    segment::{Arrays, Segment, Sums},
+    warp::Warp,
+};
+use crate::squares::Squares;
+
+/// A pixel is an outlier if it misses by this many standard deviations and this share of the gain.
+const OUTLIER_SIGMAS: f32 = 4.0;
+const OUTLIER_SHARE: f32 = 0.08;
+/// The fit is done when a round moves edges, blur and spread by less than this share of an edge's
+/// width. The step that is then taken leaves an error of about its square.
+const SETTLED: f32 = 0.06;
+/// The least blur, in pixels, that keeps the model differentiable.
+pub(super) const MIN_BLUR: f32 = 0.12;
+/// Perspective counts once it stands this many variances out of the noise. Always allowing for it
+/// would make every position half as noisy again.
+const BEND_THRESHOLD: f32 = 4.0;
+
+pub(super) struct Fit {
+    pub(super) optics: Optics,
+    /// The place at the scan's middle, in cells, and its standard deviation.
+    pub(super) middle: f32,
+    pub(super) uncertainty: f32,
+    /// The standard deviation of a pixel.
+    pub(super) noise: f32,
+    pub(super) settled: bool,
+}
+
+pub(super) struct Round {
+    optics: Optics,
+    /// From the round before.
+    noise: Option<f32>,
+    /// In the warp's four terms, the blur and the spread.
+    joint: Squares<7>,
+    sums: Sums,
+    /// How many segments took part.
+    segments: f32,
+}
+
+impl Round {
+    pub(super) fn new(optics: Optics, noise: Option<f32>) -> Self {
+        Self { optics, noise, joint: Squares::EMPTY, sums: Sums::default(), segments: 0.0 }
+    }
+
+    pub(super) fn add_segment(
+        &mut self,
+        pixels: Range<usize>,
+        signal: &[f32],
+        arrays: &mut Arrays,
+    ) {
+        let Some(mut segment) = Segment::new(pixels.clone(), signal, arrays) else { return };
+        let (mut local, centroid, count) = segment.squares();
+        local.eliminate(0..4);
+        let geometry = local;
+        // A segment with no edge could take any shift, and one of equal stripes any blur for its gain.
+        (4..7).for_each(|unknown| local.prior(unknown, 0.0, 0.02));
+        local.eliminate(4..7);
+        let solution = local.solution();
+        let gain = (solution[2] + solution[3] * centroid).max(0.0);
+
+        // The first round starts from a guess at the blur, so it misses by more than the noise.
+        let limit = self.noise.map_or(3.0 * OUTLIER_SHARE * gain, |noise| {
+            (OUTLIER_SIGMAS * noise).max(OUTLIER_SHARE * gain)
+        });
+        let sums = segment.judge(&solution, limit, self.noise.is_some());
+        self.sums.changes += sums.changes;
+        if count < 10.0 {
+            return;
+        }
+
+        // A segment that fits far worse than the others has dirt in it, and counts for less.
+        let variance = local.residual() / (count - 7.0);
+        let weight = self.noise.map_or(1.0, |noise| (2.5 * noise * noise / variance).min(1.0));
+        self.sums.used += sums.used;
+        self.sums.squared += weight * sums.squared;
+        self.sums.zigzag += sums.zigzag * if pixels.start.is_multiple_of(2) { 1.0 } else { -1.0 };
+        self.sums.at_edges = (
+            self.sums.at_edges.0 + weight * gain * gain * sums.at_edges.0,
+            self.sums.at_edges.1 + gain * gain * sums.at_edges.1,
+        );
+        self.segments += 1.0;
+
+        let middle = (pixels.start + pixels.end) as f32 / 2.0 - signal.len() as f32 / 2.0;
+        let basis = self
+            .optics
+            .warp
+            .basis(self.optics.warp.cell(middle + centroid * pixels.len() as f32 / 2.0));
+        self.join(
+            &geometry,
+            [basis[0], basis[1], basis[2], basis[3], 1.0, 1.0].map(|factor| factor * gain),
+            weight,
+        );
+        self.joint.0[6][6] += weight * (geometry.0[7][7] - local.residual());
+    }
+
+    /// Adds a segment's problem in shift, blur and spread, each joint unknown acting through `factors`.
+    fn join(&mut self, geometry: &Squares<8>, factors: [f32; 6], weight: f32) {
+        const LOCAL: [usize; 6] = [4, 4, 4, 4, 5, 6];
+        for i in 0..6 {
+            for j in i..6 {
+                self.joint.0[i][j] +=
+                    weight * factors[i] * factors[j] * geometry.0[LOCAL[i]][LOCAL[j]];
+            }
+            self.joint.0[i][6] += weight * factors[i] * geometry.0[LOCAL[i]][7];
+        }
+    }
+
+    pub(super) fn odd_even(&self) -> f32 {
+        self.sums.zigzag / self.sums.used.max(1.0)
+    }
+
+    pub(super) fn solve(mut self, pixels: usize, rounds: usize) -> Fit {
+        let Optics { mut warp, blur, spread } = self.optics;
+        let (width, half_field) = (warp.cell_width(0.0), pixels as f32 / 2.0);
+        let freedom = (self.sums.used - 7.0 * self.segments).max(1.0);
+        // Below this, the kernel's shape and the rounding of floats outweigh the noise.
+        let local_variance = (self.sums.squared / freedom).max(1e-6);
+
+        let weight = |deviation: f32| local_variance / (deviation * deviation);
+        for unknown in [0, 1, 4, 5] {
+            self.joint.prior(unknown, 0.0, weight(width / 2.0));
+        }
+        for ((term, bend), expected) in (2..).zip([warp.terms[2], warp.terms[3]]).zip(BENDS) {
+            self.joint.prior(term, -bend, weight(expected * half_field));
+        }
+        self.joint.eliminate(0..6);
+        let step = self.joint.solution();
+        warp.terms.iter_mut().zip(step).for_each(|(term, step)| *term += step);
+        let optics = Optics {
+            warp,
+            blur: (blur + step[4]).max(blur / 2.0).min(blur * 2.0).max(MIN_BLUR).min(width),
+            spread: (spread + step[5]).max(-0.45 * width).min(0.45 * width),
+        };
+
+        // The noise that matters is at the edges, and in how far the segments disagree.
+        let pooled = (self.sums.squared + self.joint.residual())
+            / (freedom + (3.0 * self.segments - 6.0).max(0.0));
+        let at_edges = self.sums.at_edges.0 / self.sums.at_edges.1 * self.sums.used / freedom;
+        let disagreement = self.joint.residual() / (3.0 * self.segments + 4.0);
+        let variance = pooled.max(at_edges).max(disagreement).max(1e-6);
+        let (middle, uncertainty) = self.middle(&warp, variance);
+
+        let edge_width = blur + 1.0 / Kernel::REACH;
+        let moved = step[0]
+            .abs()
+            .max((step[1] + step[3]).abs() / 2.0)
+            .max((optics.blur - blur).abs())
+            .max((optics.spread - spread).abs())
+            .max(4.0 * edge_width * self.odd_even().abs());
+        // Later rounds ask less: a pixel may flit in and out of being an outlier for ever, and the
+        // blur of a sharp scan is barely determined.
+        let patience = rounds.saturating_sub(2) as f32;
+        let settled = rounds > 1
+            && moved < SETTLED * edge_width * (1.0 + patience / 2.0)
+            && self.sums.changes as f32 <= self.sums.used / 200.0 + patience;
+        Fit {
+            optics,
+            middle,
+            uncertainty: uncertainty / width,
+            noise: libm::sqrtf(local_variance),
+            settled,
+        }
+    }
+
+    /// The cell at the scan's middle and its uncertainty in pixels, with as much perspective as is evident.
+    fn middle(&self, warp: &Warp, variance: f32) -> (f32, f32) {
+        let middle = warp.cell(0.0);
+        let [a, b, c, d] = warp.basis(middle);
+        let (place, bend) = ([a, b, c, d, 0.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
+        let (together, of_bend) =
+            (self.joint.covariance(place, bend), self.joint.covariance(bend, bend));
+
+        // What allowing for the bend has done to the position, and to its variance.
+        let (shift, cost) = (together / of_bend * warp.terms[2], together * together / of_bend);
+        let kept =
+            (1.0 - BEND_THRESHOLD * variance * of_bend / (warp.terms[2] * warp.terms[2])).max(0.0);
+        let spread = variance * (self.joint.covariance(place, place) - (1.0 - kept) * cost)
+            + kept * (1.0 - kept) * shift * shift;
+        (warp.cell((1.0 - kept) * shift), libm::sqrtf(spread))
+    }
+}
