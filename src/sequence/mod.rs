@@ -72,8 +72,8 @@ pub enum SequenceError {
     /// An index lies past the last one, which is given here.
     #[error("the index must be at most {0}")]
     Index(u64),
-    /// Bits were used with more than two symbols.
-    #[error("bits need an alphabet of 2; use one byte a symbol")]
+    /// Bits, scans or pictures were used with more than two symbols.
+    #[error("bits, scans and pictures need an alphabet of 2; use windows of one byte a symbol")]
     NotBinary,
     /// Packed words were used with an alphabet that is no power of two.
     #[error("packed words need an alphabet that is a power of two; use one byte a symbol")]

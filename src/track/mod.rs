@@ -99,7 +99,7 @@ impl<'a> Track<'a> {
         &self.pattern
     }
 
-    /// The same track with another decoder for its sequence; see [`Pattern::with_decoder`].
+    /// The same track with another decoder for its sequence, to trade memory against time.
     ///
     /// # Errors
     /// If the track is not cut from the decoder's sequence.

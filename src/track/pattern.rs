@@ -75,11 +75,7 @@ impl<'a> Pattern<'a> {
         }
     }
 
-    /// The same pattern with another decoder, to trade memory against time.
-    ///
-    /// # Errors
-    /// If the pattern is not cut from the decoder's sequence.
-    pub fn with_decoder<'d>(&self, decoder: Decoder<'d>) -> Result<Pattern<'d>, TrackError> {
+    pub(super) fn with_decoder<'d>(&self, decoder: Decoder<'d>) -> Result<Pattern<'d>, TrackError> {
         match &self.source {
             Source::Spans(spans) if spans.decoder.sequence() == decoder.sequence() => {
                 Ok(Pattern::new(Source::Spans(spans.with_decoder(decoder)), self.closed))
@@ -153,7 +149,7 @@ impl<'a> Pattern<'a> {
 
     /// The index `by` symbols from `index`: round the seam if closed, and none off a strip's ends.
     #[inline]
-    pub fn offset(&self, index: u64, by: i64) -> Option<u64> {
+    pub(crate) fn offset(&self, index: u64, by: i64) -> Option<u64> {
         match index.checked_add_signed(by) {
             Some(moved) if moved <= self.last => Some(moved),
             _ => self

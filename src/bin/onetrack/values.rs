@@ -1,7 +1,8 @@
 //! The values that arguments take.
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
+use onetrack::Track;
 
 const LENGTH_UNITS: [(&str, f64); 10] = [
     ("", 1.0),
@@ -106,6 +107,18 @@ pub(crate) fn signed_length(text: &str) -> Result<f64, &'static str> {
 
 pub(crate) fn length(text: &str) -> Result<f64, &'static str> {
     Some(signed_length(text)?).filter(|&mm| mm > 0.0).ok_or("a length must be above zero")
+}
+
+/// The position of a place on `track`: in symbols, or in degrees or a length as its shape allows.
+pub(crate) fn position(place: &str, track: &Track) -> Result<f64> {
+    let position = match with_unit(place).as_ref().map(|(value, unit)| (*value, unit.as_str())) {
+        Some((symbols, "")) => Some(symbols),
+        Some((degrees, "deg" | "°")) => track.degrees(1.0).map(|symbol| degrees / symbol),
+        _ => signed_length(place).ok().zip(track.mm(1.0)).map(|(mm, symbol)| mm / symbol),
+    };
+    position.filter(|position| position.abs() <= 1e13).context(
+        "give symbols, degrees on a disc or drum (90deg), or a length on a strip or drum (12mm)",
+    )
 }
 
 pub(crate) fn bytes(text: &str) -> Result<usize, &'static str> {

@@ -1,6 +1,10 @@
 //! `onetrack decode`: sources give frames, a placer turns them into outcomes, and a report prints those.
 
+mod advice;
 mod args;
+mod entry;
+mod fields;
+mod outcome;
 mod pictures;
 mod placer;
 mod port;

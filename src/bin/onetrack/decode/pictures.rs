@@ -18,8 +18,7 @@ use onetrack::{
 use super::{
     Args,
     args::Kind,
-    placer::{Failure, Outcome},
-    report::Origin,
+    outcome::{Failure, Origin, Outcome},
     session::{self, Session},
 };
 

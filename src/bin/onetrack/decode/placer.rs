@@ -7,7 +7,10 @@ use onetrack::{
     locate::{Head, Inspection},
 };
 
-use super::{Args, Subject};
+use super::{
+    Args, Subject,
+    outcome::{Failure, Outcome},
+};
 
 /// How the sensor is mounted.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,21 +23,6 @@ impl Mounting {
     pub(super) fn of(args: &Args) -> Self {
         Self { reversed: args.reversed, inverted: args.inverted }
     }
-}
-
-/// Why a frame has no fix.
-#[derive(Clone, PartialEq)]
-pub(super) enum Failure {
-    Refused(Refusal),
-    Cut,
-    BadFile,
-}
-
-#[derive(Clone)]
-pub(super) struct Outcome {
-    pub(super) result: Result<Fix, Failure>,
-    /// Whether the place is finer than a symbol.
-    pub(super) is_fine: bool,
 }
 
 pub(super) struct Placer<'s> {

@@ -11,8 +11,9 @@ use onetrack::{
 
 use super::{
     Args, Subject,
-    placer::{Failure, Mounting, Outcome, Placer},
-    report::{Origin, Report},
+    outcome::{Failure, Origin, Outcome},
+    placer::{Mounting, Placer},
+    report::Report,
     summary::Summary,
 };
 use crate::{
@@ -75,7 +76,7 @@ impl<'s> Session<'s> {
                 return Ok(());
             }
         };
-        self.summary.keep(frame);
+        self.summary.kept.push(frame);
         if let Some(word) = self.placer.packed(frame) {
             self.words.push(word);
             self.origins.push(origin);

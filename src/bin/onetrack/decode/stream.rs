@@ -9,11 +9,10 @@ use onetrack::{
 };
 
 use super::{
-    Args,
+    Args, advice,
     args::{Kind, Raw},
-    report::Origin,
+    outcome::Origin,
     session::Session,
-    summary,
 };
 
 const CHUNK: usize = 1 << 16;
@@ -113,7 +112,7 @@ pub(super) fn read_argument(window: &str, args: &Args, session: &mut Session) ->
     reader.finish(&mut each);
     match skipped {
         Some(skip) => {
-            bail!("{window:.70} is no window: {}", summary::explain(skip, args, session.subject))
+            bail!("{window:.70} is no window: {}", advice::explain(skip, args, session.subject))
         }
         None => result,
     }

@@ -1,115 +1,26 @@
 //! `onetrack simulate`.
 
-use std::{
-    io::{Cursor, Write},
-    path::PathBuf,
-};
+mod args;
+
+use std::io::{Cursor, Write};
 
 use anyhow::{Context, Result, bail};
-use clap::ValueEnum;
+pub(crate) use args::Args;
 use image::{GrayImage, ImageFormat};
 use onetrack::{
-    Direction, LineCode, Scanner, Track,
-    frame::{MAX_WINDOW, Payload, WireEncoder},
+    Direction, LineCode, Track,
+    frame::{Payload, WireEncoder},
     simulate::{Camera, LineSensor, Photograph, Simulator},
 };
 
+use self::args::Kind;
 use crate::{
     files::{self, Replace},
-    progress,
-    values::{self, between, count},
+    progress, values,
 };
 
 /// The time between simulated frames.
 const FRAME_MICROS: u64 = 1000;
-const MAX_PICTURE_SIDE: usize = 8192;
-
-/// Write what a simulated sensor sees, to try everything without hardware
-#[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  onetrack simulate wheel.toml --speed 0.7 --error-rate 0.01 | onetrack decode wheel.toml - --follow --max-step 2
-  onetrack simulate axis.toml --as scans --start 100 --dirt 0.1 -o scans.csv --truth truth.csv
-  onetrack simulate wheel.toml --start 42.5 --clutter -o photo.jpg")]
-pub(crate) struct Args {
-    /// A track file or firmware blob
-    track: PathBuf,
-    /// The file to write; .png, .jpg, .pgm, .bmp and .tiff are a picture, and .y4m a video
-    #[arg(short, long, value_name = "FILE", default_value = "-")]
-    output: PathBuf,
-    /// What the sensor gives [default: windows, or pictures by the file's extension]
-    #[arg(long = "as", value_name = "KIND")]
-    kind: Option<Kind>,
-    /// Write binary frames in place of text
-    #[arg(long)]
-    binary: bool,
-    /// Also write each frame's true position, one a line
-    #[arg(long, value_name = "FILE")]
-    truth: Option<PathBuf>,
-    /// Chooses the noise, the dirt and a camera's place
-    #[arg(long, default_value_t = 1)]
-    seed: u64,
-
-    /// How many frames [default: 100, or 1 for a picture]
-    #[arg(long, value_name = "COUNT", help_heading = "Motion")]
-    frames: Option<u64>,
-    /// The first position, in symbols [default: 0, or as near as a strip allows]
-    #[arg(long, value_parser = between(0.0, 1e13), help_heading = "Motion")]
-    start: Option<f64>,
-    /// Symbols for each frame; on a strip the sensor turns back at the ends
-    #[arg(long, default_value_t = 1.0, allow_hyphen_values = true, value_parser = between(-1e9, 1e9), help_heading = "Motion")]
-    speed: f64,
-    /// Swing the speed by this much, once in 200 frames
-    #[arg(long, default_value_t = 0.0, value_parser = between(0.0, 1e9), help_heading = "Motion")]
-    swing: f64,
-
-    /// Symbols in a window [default: the order, or one more for cells]
-    #[arg(long, value_name = "M", value_parser = count(1, MAX_WINDOW / 2), help_heading = "Windows, cells and steps")]
-    window: Option<usize>,
-    /// The chance that a symbol is misread
-    #[arg(long, default_value_t = 0.0, value_parser = between(0.0, 1.0), help_heading = "Windows, cells and steps")]
-    error_rate: f64,
-    /// The chance that a symbol is erased, or a step missed
-    #[arg(long, default_value_t = 0.0, value_parser = between(0.0, 1.0), help_heading = "Windows, cells and steps")]
-    erasure_rate: f64,
-
-    /// The length of a scan
-    #[arg(long, default_value_t = 128, value_parser = count(16, Scanner::MAX_PIXELS), help_heading = "Scans and pictures")]
-    pixels: usize,
-    /// Pixels for each symbol; in a picture, this makes it a close-up [default: 2.75 a cell in a scan]
-    #[arg(long, value_parser = between(0.5, 1e4), help_heading = "Scans and pictures")]
-    scale: Option<f64>,
-    /// The standard deviation of the blur, in pixels
-    #[arg(long, default_value_t = 0.8, value_parser = between(0.0, 100.0), help_heading = "Scans and pictures")]
-    blur: f64,
-    /// The standard deviation of a pixel [default: 7 of 1023 in a scan, 3 of 255 in a picture]
-    #[arg(long, value_parser = between(0.0, 1e4), help_heading = "Scans and pictures")]
-    noise: Option<f64>,
-    /// About what share of the band is hidden
-    #[arg(long, default_value_t = 0.0, value_parser = between(0.0, 1.0), help_heading = "Scans and pictures")]
-    dirt: f64,
-    /// A picture's width and height
-    #[arg(long, value_name = "WxH", default_value = "1280x960", value_parser = size, help_heading = "Scans and pictures")]
-    size: (usize, usize),
-    /// The camera's angle from square-on, in degrees
-    #[arg(long, default_value_t = 15.0, value_parser = between(0.0, 60.0), help_heading = "Scans and pictures")]
-    tilt: f64,
-    /// Add a busy background, a hub, print, a clock ring, a shadow and glare
-    #[arg(long, help_heading = "Scans and pictures")]
-    clutter: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Kind {
-    Windows,
-    /// Raw Manchester cells
-    Cells,
-    /// A one-bit head's symbol and direction at each clock edge
-    Steps,
-    Scans,
-    /// One picture, or Y4M video
-    Pictures,
-}
 
 struct Run<'r> {
     args: &'r Args,
@@ -234,8 +145,10 @@ impl Run<'_> {
             }
             Kind::Steps | Kind::Pictures => (0.0, length - 0.25),
         };
+        let start =
+            self.args.start.as_ref().map_or(Ok(low), |place| values::position(place, self.track));
         let (start, speed, swing) =
-            (self.args.start.unwrap_or(low), self.args.speed, self.args.swing);
+            (start.context("--start is no place")?, self.args.speed, self.args.swing);
         if high <= low {
             bail!("the window is longer than the strip; use a smaller --window");
         }
@@ -348,7 +261,7 @@ impl Run<'_> {
         text: impl FnOnce() -> Vec<u8>,
         out: &mut dyn Write,
     ) -> Result<()> {
-        if self.args.binary {
+        if self.args.binary || files::extension(&self.args.output) == "bin" {
             return Ok(out.write_all(self.encoder.to_slice(
                 payload,
                 Some(self.micros),
@@ -375,11 +288,4 @@ fn write_picture(photo: Photograph, still: Option<ImageFormat>, out: &mut dyn Wr
             .write_to(&mut file, format)?;
     }
     Ok(out.write_all(file.get_ref())?)
-}
-
-fn size(text: &str) -> Result<(usize, usize), String> {
-    let side = |text: &str| text.parse().ok().filter(|side| (16..=MAX_PICTURE_SIDE).contains(side));
-    text.split_once('x').and_then(|(width, height)| side(width).zip(side(height))).ok_or_else(
-        || format!("expected a size such as 1280x960, from 16 to {MAX_PICTURE_SIDE} a side"),
-    )
 }
