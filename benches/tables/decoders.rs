@@ -26,7 +26,8 @@ pub(crate) fn time_against_memory() {
         let words: Vec<u64> = (0..1 << 16).map(|_| rng.random::<u64>() & last).collect();
         let mean = nanoseconds(&decoder, &words);
 
-        // Stepping is longest just before a checkpoint, and near the end, where few words are necklaces.
+        // Stepping is longest just before a checkpoint, and near the end, where few words are
+        // necklaces.
         let spacing = decoder.checkpoints().map_or(1, |checkpoints| checkpoints.spacing());
         let before_checkpoints =
             (1..=last / spacing).rev().take(2000).map(|i| (i * spacing).saturating_sub(n as u64));

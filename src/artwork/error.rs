@@ -17,7 +17,8 @@ pub enum ArtworkError {
     TooLarge(String),
     /// Grey levels or colours were asked of a format with two tones.
     #[error(
-        "this format has only dark and light; an alphabet above 2 or a palette needs SVG, PDF or a PNG that is not 1-bit"
+        "this format has only dark and light; an alphabet above 2 or a palette needs SVG, PDF or \
+         a PNG that is not 1-bit"
     )]
     TwoTone,
     /// The destination failed.

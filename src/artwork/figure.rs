@@ -92,7 +92,8 @@ impl Contour {
         )
     }
 
-    /// Adds an arc about the origin between two angles of [`Point::polar`], and a line from its end.
+    /// Adds an arc about the origin between two angles of [`Point::polar`], and a line from its
+    /// end.
     pub(super) fn arc(mut self, radius: f64, from: f64, to: f64) -> Self {
         let parts = ((to - from).abs() / FRAC_PI_2).ceil().max(1.0);
         let step = (to - from) / parts;

@@ -10,7 +10,8 @@ use super::{
 /// Coordinates have four digits before the point, and six after.
 const MAX_COORDINATE: f64 = 9999.0;
 const UNITS_PER_MM: f64 = 1e6;
-/// A flatter arc is written as a line. If its ends were to round together, it would be a full circle.
+/// A flatter arc is written as a line. If its ends were to round together, it would be a full
+/// circle.
 const MIN_SAGITTA: f64 = 1e-5;
 
 pub(super) fn write_copper(sheet: &Sheet, out: &mut dyn Write) -> Result<(), ArtworkError> {

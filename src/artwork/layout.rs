@@ -60,7 +60,8 @@ impl Layout {
         let cells = track.positions() * track.line_code().cells_per_symbol() as u64;
         if cells > MAX_CELLS {
             return Err(ArtworkError::TooLarge(format!(
-                "the track has {cells} cells, and artwork is limited to {MAX_CELLS}; use fewer positions"
+                "the track has {cells} cells, and artwork is limited to {MAX_CELLS}; use fewer \
+                 positions"
             )));
         }
         let (k, margin) =
@@ -179,7 +180,8 @@ impl Layout {
         let across = if artwork.clock { width / 8.0 } else { width };
         require!(
             kerf < cell.min(across),
-            "a kerf of {} mm would leave nothing of a mark or gap of {:.4} mm; use less kerf, or larger cells",
+            "a kerf of {} mm would leave nothing of a mark or gap of {:.4} mm; use less kerf, or \
+             larger cells",
             Mm(kerf),
             Mm(cell.min(across))
         );
@@ -216,7 +218,8 @@ impl Layout {
                 }
             };
             return Err(ArtworkError::TooFine(format!(
-                "the smallest mark or gap is {:.4} mm, but the process needs {} mm; use {size}, or at most {} positions in the same length",
+                "the smallest mark or gap is {:.4} mm, but the process needs {} mm; use {size}, \
+                 or at most {} positions in the same length",
                 Mm(self.finest),
                 Mm(least),
                 (self.positions * cell / needed).floor()

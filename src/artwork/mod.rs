@@ -139,7 +139,8 @@ impl<'t> Artwork<'t> {
         Self { bare, ..self }
     }
 
-    /// Adds a clock band beside the code, which turns dark in the middle of each symbol's first cell.
+    /// Adds a clock band beside the code, which turns dark in the middle of each symbol's first
+    /// cell.
     pub fn clock(self, clock: bool) -> Self {
         Self { clock, ..self }
     }
@@ -159,7 +160,8 @@ impl<'t> Artwork<'t> {
         Self { flat: Some(across), ..self }
     }
 
-    /// Adds `count` holes of diameter `hole`, on a circle of diameter `circle`, from twelve o'clock.
+    /// Adds `count` holes of diameter `hole`, on a circle of diameter `circle`, from twelve
+    /// o'clock.
     pub fn bolts(self, count: u32, hole: f64, circle: f64) -> Self {
         Self { bolts: Some(Bolts { count, hole, circle }), ..self }
     }

@@ -52,7 +52,8 @@ pub(super) fn add(artwork: &Artwork, layout: &Layout, figures: &mut Vec<Figure>)
         return;
     }
 
-    // The zero mark, the arrow and the label are set in a line, which is then laid along the margin.
+    // The zero mark, the arrow and the label are set in a line, which is then laid along the
+    // margin.
     let (label, base) = (label(artwork), layout.across().1 + FOOT * layout.margin);
     let per_mm = layout.radius().map_or(1.0, |radius| radius / (radius + base)) / layout.pitch;
     let lay = |at: Point| layout.place(at.x * per_mm, base + at.y);
@@ -102,7 +103,8 @@ fn scale_bar_place(layout: &Layout, height: f64) -> (Layer, f64, f64, f64) {
     }
 }
 
-/// The longest bar of 1, 2 or 5 times a power of ten that fits `room`, with its length in its middle.
+/// The longest bar of 1, 2 or 5 times a power of ten that fits `room`, with its length in its
+/// middle.
 fn scale_bar(baseline: f64, room: f64, height: f64) -> Vec<Vec<Point>> {
     // No longer than a ruler on the desk, so that it fits one page of a split strip.
     let room = room.min(100.0);

@@ -74,7 +74,8 @@ fn paginate(sheet: &Sheet, paper: Option<Paper>) -> Result<Vec<Page>, ArtworkErr
         None if sheet.size.x.max(sheet.size.y) <= MAX_PAGE => return whole(sheet.size),
         None => {
             return too_large(
-                "exceeds PDF's largest page of 5080 mm; choose a paper to split it over, or another format",
+                "exceeds PDF's largest page of 5080 mm; choose a paper to split it over, or \
+                 another format",
             );
         }
         Some(Paper::A4) => (297.0, 210.0),

@@ -26,7 +26,8 @@ pub(super) fn check_resolution(dpi: f64, finest: f64) -> Result<(), ArtworkError
     let needed = (MIN_PIXELS_PER_CELL * MM_PER_INCH / finest).ceil();
     if dpi < needed {
         return Err(ArtworkError::TooFine(format!(
-            "at {dpi} dpi the smallest mark would be under two pixels wide; use at least {needed} dpi"
+            "at {dpi} dpi the smallest mark would be under two pixels wide; use at least {needed} \
+             dpi"
         )));
     }
     Ok(())
@@ -46,7 +47,8 @@ pub(super) fn write(
         [sheet.size.x, sheet.size.y].map(|mm| (mm * per_metre / 1000.0).round().max(1.0));
     if width.max(height) > MAX_SIDE || width * height > MAX_PIXELS {
         return Err(ArtworkError::TooLarge(format!(
-            "{width} by {height} pixels is over the limit of 2^22 a side and 2^32 in all; use fewer dpi"
+            "{width} by {height} pixels is over the limit of 2^22 a side and 2^32 in all; use \
+             fewer dpi"
         )));
     }
     let is_grey = sheet.figures.iter().all(|figure| figure.colour == [figure.colour[0]; 3]);

@@ -69,7 +69,8 @@ impl Raster {
         }
     }
 
-    /// Paints the next row over `pixels`, which have `channels` bytes each: grey, or red, green and blue.
+    /// Paints the next row over `pixels`, which have `channels` bytes each: grey, or red, green and
+    /// blue.
     pub(super) fn paint_row(&mut self, pixels: &mut [u8], channels: usize) {
         let (top, bottom) = (self.row, self.row + 1.0);
         self.row = bottom;

@@ -175,7 +175,8 @@ impl Face {
             hole_starts.push((self.points.len() - first) as u32);
             self.points.extend(hole.contour(0.0).flattened(HOLE_TOLERANCE));
         }
-        // Points in a line can be passed over, which leaves a crack. A nanometre's jitter puts none in line.
+        // Points in a line can be passed over, which leaves a crack. A nanometre's jitter puts none
+        // in line.
         let (hub, mut corners) = (&self.points[first..], vec![]);
         let jittered = (0..).zip(hub).map(|(i, at): (u32, _)| {
             [at.x + 1e-9 * f64::from(i * i % 101), at.y + 1e-9 * f64::from(i * i % 97)]

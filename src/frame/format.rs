@@ -59,7 +59,8 @@ impl<'a> TextFormat<'a> {
         Self { kind: Some(kind), ..self }
     }
 
-    /// Takes only windows of this many symbols, up to [`MAX_WINDOW`]. Packed words then have as many.
+    /// Takes only windows of this many symbols, up to [`MAX_WINDOW`]. Packed words then have as
+    /// many.
     pub fn window(self, length: usize) -> Self {
         Self { length: Some(length.clamp(1, MAX_WINDOW)), ..self }
     }
@@ -69,7 +70,8 @@ impl<'a> TextFormat<'a> {
         Self { packed: Some(radix), ..self }
     }
 
-    /// Takes only the column or the label of this name, or columns by number from 1: `3`, or `3-11`.
+    /// Takes only the column or the label of this name, or columns by number from 1: `3`, or
+    /// `3-11`.
     pub fn column(self, name: &'a str) -> Self {
         Self { column: Some(name), ..self }
     }

@@ -7,7 +7,8 @@ use super::{
     token::{self, Tokens},
 };
 
-/// How many other numbers, such as a time and a counter, may stand at each end of a list of symbols.
+/// How many other numbers, such as a time and a counter, may stand at each end of a list of
+/// symbols.
 pub(super) const MAX_FLANKING: usize = 2;
 
 /// How a frame is written.

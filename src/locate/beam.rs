@@ -100,7 +100,8 @@ impl Beam {
 }
 
 impl Shortlist {
-    /// Lists `path`, unless a cheaper one ends at its place. Returns any path that fell off the end.
+    /// Lists `path`, unless a cheaper one ends at its place. Returns any path that fell off the
+    /// end.
     fn insert(&mut self, path: Path) -> Option<Path> {
         let mut carried = path;
         for slot in &mut self.0 {

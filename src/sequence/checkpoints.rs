@@ -57,7 +57,8 @@ impl<'a> Checkpoints<'a> {
     /// The size of the table for a spacing in symbols.
     ///
     /// # Errors
-    /// Unless the spacing is from 1 to 2^26, the table at most 256 MiB, and a window at most 58 bits.
+    /// Unless the spacing is from 1 to 2^26, the table at most 256 MiB, and a window at most 58
+    /// bits.
     pub const fn table_size(sequence: &Sequence, spacing: u64) -> Result<usize, SequenceError> {
         if spacing == 0 || spacing > MAX_SPACING {
             return Err(SequenceError::Spacing);
@@ -217,7 +218,8 @@ impl<'a> Checkpoints<'a> {
         stored: StoredTable<'a>,
     ) -> Result<Self, StoreError> {
         let StoredTable { spacing, table: Raw(table) } = stored;
-        // The same test as `table_size`, without the 64-bit division that firmware would have to link.
+        // The same test as `table_size`, without the 64-bit division that firmware would have to
+        // link.
         let (entry, gap) = (entry_size(&sequence), u64::from(spacing.get()));
         let covered = (table.len() >> entry.ilog2()) as u64 * gap;
         let is_possible =

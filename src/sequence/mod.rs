@@ -83,12 +83,14 @@ pub enum SequenceError {
     WordTooWide,
     /// The checkpoints would be so far apart that decoding would seem to hang.
     #[error(
-        "checkpoints must be from 1 to 2^26 symbols apart; give them more memory, or decode by counting"
+        "checkpoints must be from 1 to 2^26 symbols apart; give them more memory, or decode by \
+         counting"
     )]
     Spacing,
     /// The checkpoints would exceed their limits.
     #[error(
-        "checkpoints are limited to 256 MiB and to windows of 58 bits; space them wider, or decode by counting"
+        "checkpoints are limited to 256 MiB and to windows of 58 bits; space them wider, or \
+         decode by counting"
     )]
     TableTooLarge,
     /// A lent buffer is shorter than the length given here.

@@ -51,7 +51,8 @@ impl ShiftRule {
         } else if sigma == top && w_prime.is_empty() {
             0
         } else if sigma == top && self.head(w, top - 1) {
-            // w' = u^m v. The symbol at |v|, which recurs |u| from the end, continues the repetition.
+            // w' = u^m v. The symbol at |v|, which recurs |u| from the end, continues the
+            // repetition.
             let tau = |i: usize| w_prime.get(i).map_or(top, |&symbol| self.psi(symbol));
             let u = duval(w_prime.len(), tau).period;
             let sigma_prime = tau(w_prime.len() - u);

@@ -21,7 +21,8 @@ pub enum TrackError {
     OrderTooHigh,
     /// The search found no closed track of this length at the order asked for.
     #[error(
-        "no closed track of this many positions was found at order {0}; leave the order out, or change the count by one"
+        "no closed track of this many positions was found at order {0}; leave the order out, or \
+         change the count by one"
     )]
     NotFound(usize),
     /// The named size is not a sensible length.
@@ -43,12 +44,14 @@ pub enum TrackError {
     ManchesterNeedsBinary,
     /// The spans are not a possible cut of the sequence.
     #[error(
-        "`spans` must be 1 to 6 stretches of the sequence, in order, none empty and none overlapping; restore them from the original file"
+        "`spans` must be 1 to 6 stretches of the sequence, in order, none empty and none \
+         overlapping; restore them from the original file"
     )]
     Spans,
     /// The windows at these two indexes are equal.
     #[error(
-        "the windows at {0} and {1} are the same, so those places cannot be told apart; check the symbols there"
+        "the windows at {0} and {1} are the same, so those places cannot be told apart; check the \
+         symbols there"
     )]
     Collision(u64, u64),
     /// A list of symbols is too short or too long.

@@ -179,7 +179,8 @@ impl File {
         };
         if track.positions() != self.positions {
             return Err(FileError(format!(
-                "`positions` is {}, but `spans` or `symbols` hold {}; for another count, design a new track",
+                "`positions` is {}, but `spans` or `symbols` hold {}; for another count, design a \
+                 new track",
                 self.positions,
                 track.positions()
             )));

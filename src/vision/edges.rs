@@ -117,7 +117,8 @@ impl Probe<'_> {
         (edge.contrast > 0.0).then_some(edge)
     }
 
-    /// The band's rim at the cell after `border`. Only cells unlike the ground beside them have one.
+    /// The band's rim at the cell after `border`. Only cells unlike the ground beside them have
+    /// one.
     fn rim(&self, pose: &Pose, border: &Border, side: f64, contrast: f64) -> Option<Edge> {
         let frame = pose.frame_at(&border.next_cell, side);
         let normal = frame.along.left().unit();
@@ -137,7 +138,8 @@ impl Probe<'_> {
         })
     }
 
-    /// The offset and the height of a step within `reach` of `at`, averaged over `span` to either side.
+    /// The offset and the height of a step within `reach` of `at`, averaged over `span` to either
+    /// side.
     ///
     /// The offset is that of the sharp step with the same mean brightness, whatever the blur.
     fn step(&self, at: Point, reach: Point, span: Point) -> Option<(Point, f64)> {

@@ -180,7 +180,8 @@ impl Guide {
         backward: bool,
         mirrored: bool,
     ) -> Option<Seed> {
-        // Each cell that was read: its middle in symbols from the start of symbol `fix.index`, and its station.
+        // Each cell that was read: its middle in symbols from the start of symbol `fix.index`, and
+        // its station.
         let (per_symbol, centre) =
             (track.line_code().cells_per_symbol() as f64, self.stations.len() as f32 / 2.0);
         let cells: Vec<_> = inspection.cells().collect();

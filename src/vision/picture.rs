@@ -19,7 +19,8 @@ pub enum PictureError {
     Size,
     /// The stride is less than the width, or the buffer ends before the last row does.
     #[error(
-        "the buffer does not hold a picture of this size; check the width, the height and the stride"
+        "the buffer does not hold a picture of this size; check the width, the height and the \
+         stride"
     )]
     Buffer,
 }
@@ -92,7 +93,8 @@ impl<'p> Picture<'p> {
             && at.y + inset < self.height as f64 - 1.0
     }
 
-    /// The mean of `count` samples from `centre - reach` to `centre + reach`, if all are in the picture.
+    /// The mean of `count` samples from `centre - reach` to `centre + reach`, if all are in the
+    /// picture.
     #[inline]
     pub(super) fn mean(&self, centre: Point, reach: Point, count: u32) -> Option<f32> {
         if !(self.contains(centre - reach, 1e-6) && self.contains(centre + reach, 1e-6)) {

@@ -68,7 +68,8 @@ pub(super) fn judge(
     let start =
         pattern.offset(pose.origin, stretch[skipped].offset.into()).ok_or(Refusal::NotOnTrack)?;
     let margin = tally::margin(pattern, window, start, 0)?;
-    // Bloom can take a cell off every run of a plain track, and leave what looks like another stretch.
+    // Bloom can take a cell off every run of a plain track, and leave what looks like another
+    // stretch.
     let may_be_eroded = track.line_code() == LineCode::Plain && tally.lone != [true; 2];
     if tally.contradicted > 0 && (margin < 2 || may_be_eroded) {
         return Err(Refusal::NotOnTrack);

@@ -36,7 +36,8 @@ fn frames(format: TextFormat, log: impl AsRef<[u8]>) -> Vec<String> {
     events(format, &[log.as_ref()]).into_iter().filter_map(|(_, frame)| frame.ok()).collect()
 }
 
-/// The words in a form: W is the digits, L them with commas, X hexadecimal, D decimal, and C a counter.
+/// The words in a form: W is the digits, L them with commas, X hexadecimal, D decimal, and C a
+/// counter.
 fn log(form: &str) -> String {
     let line = |(count, word): (usize, &&str)| {
         let (value, list) = (
@@ -339,11 +340,22 @@ proptest! {
 
     #[test]
     fn any_split_gives_the_same_frames(log in any_log(), size in 1..40_usize) {
-        prop_assert_eq!(events(binary(), &log.chunks(size).collect::<Vec<_>>()), events(binary(), &[&log]));
+        prop_assert_eq!(
+            events(binary(), &log.chunks(size).collect::<Vec<_>>()),
+            events(binary(), &[&log])
+        );
     }
 
     #[test]
-    fn garbage_between_lines_loses_no_window(garbage in prop::collection::vec(any::<u8>(), 0..300)) {
-        prop_assert_eq!(frames(binary(), [log("$W").as_bytes(), &garbage, b"\n", log("$W").as_bytes()].concat()), WORDS.repeat(2));
+    fn garbage_between_lines_loses_no_window(
+        garbage in prop::collection::vec(any::<u8>(), 0..300),
+    ) {
+        prop_assert_eq!(
+            frames(
+                binary(),
+                [log("$W").as_bytes(), &garbage, b"\n", log("$W").as_bytes()].concat()
+            ),
+            WORDS.repeat(2)
+        );
     }
 }

@@ -136,7 +136,8 @@ fn exported_artwork_reads_back_through_a_warp() {
     let mut file = vec![];
     Artwork::new(&track).clock(true).write(Format::Png(600.0), &mut file).unwrap();
     let (print, mut rng) = (image::load_from_memory(&file).unwrap().into_luma8(), crate::rng());
-    // The print, turned so that 40 degrees is on top, leaning back, and sampled 3 by 3 in each pixel.
+    // The print, turned so that 40 degrees is on top, leaning back, and sampled 3 by 3 in each
+    // pixel.
     let (sin, cos) = 40_f64.to_radians().sin_cos();
     let level = |x: f64, y: f64| {
         let (x, y) = (3.4 * x / (1.0 + y / 2500.0), 3.8 * y / (1.0 + y / 2500.0));

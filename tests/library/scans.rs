@@ -21,7 +21,8 @@ fn locate<S: Sample>(scanner: Scanner, samples: &[S]) -> Result<Fix, Refusal> {
     scanner.locate(samples, &mut vec![0.0; Scanner::workspace_len(samples.len())])
 }
 
-/// The error and the stated uncertainty of each scan that is placed, of `count` spread over the track.
+/// The error and the stated uncertainty of each scan that is placed, of `count` spread over the
+/// track.
 fn errors(track: &Track, scanner: Scanner, sensor: LineSensor, count: u32) -> Vec<(f64, f64)> {
     let mut simulator = Simulator::new(track, 1);
     let truths =

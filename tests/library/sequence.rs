@@ -169,32 +169,61 @@ proptest! {
     #![proptest_config(crate::seeded(400))]
 
     #[test]
-    fn large_sequences_round_trip_and_follow_the_rule(sequence in any_sequence(prop_oneof![Just(2), 2..=256_u16]), random: u64) {
-        let (index, n, rule) = (index_in(&sequence, random), sequence.order(), ShiftRule::new(sequence.alphabet(), sequence.prefer())?);
+    fn large_sequences_round_trip_and_follow_the_rule(
+        sequence in any_sequence(prop_oneof![Just(2), 2..=256_u16]),
+        random: u64,
+    ) {
+        let (index, n, rule) = (
+            index_in(&sequence, random),
+            sequence.order(),
+            ShiftRule::new(sequence.alphabet(), sequence.prefer())?,
+        );
         let mut symbols = vec![0; 3 * n];
         sequence.symbols_from(index)?.fill(&mut symbols);
         prop_assert_eq!(Decoder::counting(sequence).index_of(&symbols[..n]), Ok(index));
         prop_assert_eq!(Decoder::with_budget(sequence, 1 << 14).index_of(&symbols[..n]), Ok(index));
         for step in symbols.windows(n + 1) {
-            prop_assert_eq!((rule.next(&step[..n])?, rule.previous(&step[1..])?), (step[n], step[0]));
+            prop_assert_eq!(
+                (rule.next(&step[..n])?, rule.previous(&step[1..])?),
+                (step[n], step[0])
+            );
         }
     }
 
     #[test]
-    fn the_rule_inverts_at_any_order(k in 2..=256_u16, window in prop::collection::vec(prop_oneof![Just(0), any::<u8>()], 1..500)) {
-        let (rule, window) = (ShiftRule::new(k, Prefer::Max)?, window.iter().map(|&symbol| (u16::from(symbol) % k) as u8).collect::<Vec<_>>());
-        prop_assert_eq!(rule.previous(&[&window[1..], &[rule.next(&window)?]].concat())?, window[0]);
+    fn the_rule_inverts_at_any_order(
+        k in 2..=256_u16,
+        window in prop::collection::vec(prop_oneof![Just(0), any::<u8>()], 1..500),
+    ) {
+        let (rule, window) = (
+            ShiftRule::new(k, Prefer::Max)?,
+            window.iter().map(|&symbol| (u16::from(symbol) % k) as u8).collect::<Vec<_>>(),
+        );
+        prop_assert_eq!(
+            rule.previous(&[&window[1..], &[rule.next(&window)?]].concat())?,
+            window[0]
+        );
     }
 
     #[test]
-    fn packed_words_are_the_same_symbols(sequence in any_sequence(prop::sample::select(vec![2, 2, 2, 4, 8, 16, 256])), random: u64) {
-        let (index, decoder, bits) = (index_in(&sequence, random), Decoder::counting(sequence), sequence.alphabet().ilog2());
-        let pack = |symbols: &mut dyn Iterator<Item = u8>| symbols.fold(0, |word, symbol| word << bits | u64::from(symbol));
-        let (mut fast, mut slow, mut words) = (sequence.symbols_from(index)?, sequence.symbols_from(index)?, [0; 5]);
+    fn packed_words_are_the_same_symbols(
+        sequence in any_sequence(prop::sample::select(vec![2, 2, 2, 4, 8, 16, 256])),
+        random: u64,
+    ) {
+        let (index, decoder, bits) =
+            (index_in(&sequence, random), Decoder::counting(sequence), sequence.alphabet().ilog2());
+        let pack = |symbols: &mut dyn Iterator<Item = u8>| {
+            symbols.fold(0, |word, symbol| word << bits | u64::from(symbol))
+        };
+        let (mut fast, mut slow, mut words) =
+            (sequence.symbols_from(index)?, sequence.symbols_from(index)?, [0; 5]);
         prop_assert_eq!(decoder.packed_at(index)?, pack(&mut slow.clone().take(sequence.order())));
         prop_assert_eq!(decoder.index_of_packed(decoder.packed_at(index)?)?, index);
         fast.fill_packed(&mut words)?;
-        prop_assert_eq!(words, [(); 5].map(|()| pack(&mut slow.by_ref().take((64 / bits) as usize))));
+        prop_assert_eq!(
+            words,
+            [(); 5].map(|()| pack(&mut slow.by_ref().take((64 / bits) as usize)))
+        );
         prop_assert!(fast.take(70).eq(slow.take(70)));
     }
 
@@ -202,15 +231,27 @@ proptest! {
     fn bit_slices_are_the_same_symbols(sequence in any_sequence(Just(2)), random: u64) {
         let (index, mut pattern) = (index_in(&sequence, random), bitarr![u8, Lsb0; 0; 104]);
         sequence.symbols_from(index)?.fill_bits(&mut pattern[3..])?;
-        prop_assert!(pattern[3..].iter().map(|bit| u8::from(*bit)).eq(sequence.symbols_from(index)?.take(101)));
-        prop_assert_eq!(Decoder::counting(sequence).index_of_bits(&pattern[3..3 + sequence.order()])?, index);
+        prop_assert!(
+            pattern[3..]
+                .iter()
+                .map(|bit| u8::from(*bit))
+                .eq(sequence.symbols_from(index)?.take(101))
+        );
+        prop_assert_eq!(
+            Decoder::counting(sequence).index_of_bits(&pattern[3..3 + sequence.order()])?,
+            index
+        );
     }
 
     #[test]
-    fn a_batch_agrees_with_one_by_one(sequence in any_sequence(prop_oneof![4 => Just(2), 1 => Just(4)]), randoms in prop::collection::vec(any::<u64>(), 0..100)) {
+    fn a_batch_agrees_with_one_by_one(
+        sequence in any_sequence(prop_oneof![4 => Just(2), 1 => Just(4)]),
+        randoms in prop::collection::vec(any::<u64>(), 0..100),
+    ) {
         let decoder = Decoder::counting(sequence);
         let indexes: Vec<u64> = randoms.iter().map(|&random| index_in(&sequence, random)).collect();
-        let mut words: Vec<u64> = indexes.iter().map(|&index| decoder.packed_at(index).unwrap()).collect();
+        let mut words: Vec<u64> =
+            indexes.iter().map(|&index| decoder.packed_at(index).unwrap()).collect();
         decoder.index_of_each(&mut words)?;
         prop_assert_eq!(words, indexes);
     }

@@ -118,7 +118,11 @@ proptest! {
     #![proptest_config(crate::seeded(24))]
 
     #[test]
-    fn huge_tracks_decode_about_their_cuts(random in 1_u64 << 39..1 << 40, shift in 0..26_u32, k in 2..6_u16) {
+    fn huge_tracks_decode_about_their_cuts(
+        random in 1_u64 << 39..1 << 40,
+        shift in 0..26_u32,
+        k in 2..6_u16,
+    ) {
         let track = DISC.alphabet(k).positions(random >> shift)?;
         let (pattern, n, positions) = (track.pattern(), track.pattern().order(), track.positions());
         prop_assert_eq!(positions, random >> shift);

@@ -41,7 +41,8 @@ fn every_correctable_error_is_corrected_and_one_more_is_noticed() {
         let (locator, n) = (Locator::new(track.pattern()), track.pattern().order());
         for (length, corrects) in [(2 * n, 0), (4 * n, 1), (6 * n, 2)] {
             for (index, window) in (0..).zip(all_windows(&track, length)) {
-                // An index of `length` flips nothing, so these are all patterns of up to three errors.
+                // An index of `length` flips nothing, so these are all patterns of up to three
+                // errors.
                 for (a, b, c) in (0..=length).flat_map(|a| {
                     (a..=length).flat_map(move |b| (b..=length).map(move |c| (a, b, c)))
                 }) {

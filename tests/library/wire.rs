@@ -97,17 +97,30 @@ proptest! {
     #![proptest_config(crate::seeded(300))]
 
     #[test]
-    fn windows_round_trip(top: u8, window in prop::collection::vec(prop::option::weighted(0.95, any::<u8>()), 0..700)) {
-        let window: Vec<_> = window.iter().map(|symbol| symbol.map(|symbol| symbol.min(top >> (top % 8)))).collect();
-        prop_assert_eq!(&read(&encode(&[Payload::Window(&window)])[0])[0].2, &format!("{:?} None false", Frame::Window(&window)));
+    fn windows_round_trip(
+        top: u8,
+        window in prop::collection::vec(prop::option::weighted(0.95, any::<u8>()), 0..700),
+    ) {
+        let window: Vec<_> =
+            window.iter().map(|symbol| symbol.map(|symbol| symbol.min(top >> (top % 8)))).collect();
+        prop_assert_eq!(
+            &read(&encode(&[Payload::Window(&window)])[0])[0].2,
+            &format!("{:?} None false", Frame::Window(&window))
+        );
     }
 
     /// With few zeros, so that COBS meets its longest runs.
     #[test]
-    fn scans_round_trip_in_the_stated_buffer(scan in prop::collection::vec(prop_oneof![500 => Just(0x0101), 1 => any::<u16>()], 0..900)) {
+    fn scans_round_trip_in_the_stated_buffer(
+        scan in prop::collection::vec(prop_oneof![500 => Just(0x0101), 1 => any::<u16>()], 0..900),
+    ) {
         let mut buffer = vec![0; WireEncoder::buffer_size(scan.len())];
-        let bytes = WireEncoder::new().to_slice(Payload::Scan16(&scan), Some(u64::MAX), &mut buffer)?;
+        let bytes =
+            WireEncoder::new().to_slice(Payload::Scan16(&scan), Some(u64::MAX), &mut buffer)?;
         let samples: Vec<f32> = scan.iter().map(|&sample| sample.into()).collect();
-        prop_assert_eq!(&read(bytes)[0].2, &format!("{:?} {:?} false", Frame::Scan(&samples), Some(u64::MAX)));
+        prop_assert_eq!(
+            &read(bytes)[0].2,
+            &format!("{:?} {:?} false", Frame::Scan(&samples), Some(u64::MAX))
+        );
     }
 }

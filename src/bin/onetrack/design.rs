@@ -94,7 +94,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let extension = files::extension(&common.output);
     if ["svg", "pdf", "png", "dxf", "gbr", "stl", "bin"].contains(&&*extension) {
         bail!(
-            "design writes a track file; name it .toml, and then `onetrack export` it as .{extension}"
+            "design writes a track file; name it .toml, and then `onetrack export` it as \
+             .{extension}"
         );
     }
     let read = |path: &PathBuf| {
@@ -128,7 +129,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let (least, order) = (design.least_order(track.positions()), track.pattern().order());
     if order > least && common.n.is_none() && symbols.is_none() {
         note(format_args!(
-            "note: no closed track of this length was found at order {least}, so it has order {order}; one position more or fewer may need only {least}"
+            "note: no closed track of this length was found at order {least}, so it has order \
+             {order}; one position more or fewer may need only {least}"
         ));
     }
     Ok(())

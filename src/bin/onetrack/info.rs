@@ -128,7 +128,8 @@ impl Facts {
             json!({"smallest_mark": track.smallest_mark()}),
         );
         let (span, twice, fourfold) = (mm(n as f64 * pitch), 2 * n, 4 * n);
-        self.add("sensor sees", format!("at least {n} symbols ({span}); {twice} to detect an error, {fourfold} to correct one safely"), json!({}));
+        self.add("sensor sees", format!("at least {n} symbols ({span}); {twice} to detect an error, {fourfold} to correct one \
+             safely"), json!({}));
         let fingerprint = format!("{:08x}", track.fingerprint());
         self.add("fingerprint", fingerprint.clone(), json!({"fingerprint": fingerprint}));
     }
@@ -227,7 +228,8 @@ impl Facts {
             let (pitches, lenses) =
                 (range(pixel_pitch / magnification), range(pixel_pitch / track.pitch()));
             format!(
-                "a pitch of {pitches} mm, or a magnification of {lenses}; {} symbols in view are safest",
+                "a pitch of {pitches} mm, or a magnification of {lenses}; {} symbols in view are \
+                 safest",
                 (2 * n + 2).max(scanner.symbols_needed())
             )
         } else {

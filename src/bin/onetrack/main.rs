@@ -29,7 +29,8 @@ Examples:
 Lengths are in mm, or carry a unit: 2in, 500um.
 Exit status: 0 on success, 1 if decode placed no frame, 2 for bad arguments or files.";
 
-/// Single-track absolute encoders: design a track, export it, and turn what a sensor sees into a position.
+/// Single-track absolute encoders: design a track, export it, and turn what a sensor sees into a
+/// position.
 #[derive(Parser)]
 #[command(name = "onetrack", version, after_help = EXAMPLES, max_term_width = 100)]
 struct Cli {

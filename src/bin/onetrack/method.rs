@@ -63,7 +63,8 @@ impl Args {
             > MAX_BUILD_WORK
         {
             bail!(
-                "so many checkpoints would take minutes to build; use less --memory, or --method counting"
+                "so many checkpoints would take minutes to build; use less --memory, or --method \
+                 counting"
             );
         }
         Ok(progress::spin("building checkpoints", || Checkpoints::build(sequence, spacing))?.into())
@@ -80,7 +81,8 @@ impl Args {
                 Ok(track.with_decoder(self.decoder(*sequence, default_budget(sequence))?)?)
             }
             None if self.is_given() => bail!(
-                "a track of listed symbols has its own index; leave out --method, --memory and --spacing"
+                "a track of listed symbols has its own index; leave out --method, --memory and \
+                 --spacing"
             ),
             None => Ok(track),
         }

@@ -168,7 +168,8 @@ pub(crate) fn symbols(text: &str, k: Option<u16>) -> Result<Vec<u8>> {
             match str::from_utf8(number).ok().and_then(|number| number.parse().ok()) {
                 Some(symbol) => symbols.push(symbol),
                 None => bail!(
-                    "{:?} is not made of symbols; write digits, or numbers up to 255 with commas between",
+                    "{:?} is not made of symbols; write digits, or numbers up to 255 with commas \
+                     between",
                     word.chars().take(20).collect::<String>()
                 ),
             }

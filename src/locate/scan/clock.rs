@@ -141,7 +141,8 @@ impl Runs {
     }
 }
 
-/// From 1 for each distance that is a whole number of cells in the range, to -1 for each that is not.
+/// From 1 for each distance that is a whole number of cells in the range, to -1 for each that is
+/// not.
 #[inline]
 fn coherence(distances: &[f32], per_pixel: f32, least: f32, most: f32) -> f32 {
     // Adding and taking away 1.5 * 2^23 rounds, in a way that vectorises.

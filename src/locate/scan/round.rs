@@ -58,7 +58,8 @@ impl Round {
         let (mut local, centroid, count) = segment.squares();
         local.eliminate(0..4);
         let geometry = local;
-        // A segment with no edge could take any shift, and one of equal stripes any blur for its gain.
+        // A segment with no edge could take any shift, and one of equal stripes any blur for its
+        // gain.
         (4..7).for_each(|unknown| local.prior(unknown, 0.0, 0.02));
         local.eliminate(4..7);
         let solution = local.solution();
@@ -99,7 +100,8 @@ impl Round {
         self.joint.0[6][6] += weight * (geometry.0[7][7] - local.residual());
     }
 
-    /// Adds a segment's problem in shift, blur and spread, each joint unknown acting through `factors`.
+    /// Adds a segment's problem in shift, blur and spread, each joint unknown acting through
+    /// `factors`.
     fn join(&mut self, geometry: &Squares<8>, factors: [f32; 6], weight: f32) {
         const LOCAL: [usize; 6] = [4, 4, 4, 4, 5, 6];
         for i in 0..6 {
@@ -168,7 +170,8 @@ impl Round {
         }
     }
 
-    /// The cell at the scan's middle and its uncertainty in pixels, with as much perspective as is evident.
+    /// The cell at the scan's middle and its uncertainty in pixels, with as much perspective as is
+    /// evident.
     fn middle(&self, warp: &Warp, variance: f32) -> (f32, f32) {
         let middle = warp.cell(0.0);
         let [a, b, c, d] = warp.basis(middle);

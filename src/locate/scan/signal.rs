@@ -120,7 +120,8 @@ fn levels<S: Sample>(samples: &[S], inverted: bool) -> Result<Levels, Refusal> {
 }
 
 /// Finds where the signal, averaged over `bin` pixels, swings by more than `threshold`. Writes
-/// the places, in pixels from the scan's middle, and returns their number. Rises and falls alternate.
+/// the places, in pixels from the scan's middle, and returns their number. Rises and falls
+/// alternate.
 pub(super) fn find_edges(
     signal: &[f32],
     bin: usize,
@@ -151,7 +152,8 @@ pub(super) fn find_edges(
     count
 }
 
-/// Gives `each` every rise or fall by over `threshold`: its start, its values, the first and the last.
+/// Gives `each` every rise or fall by over `threshold`: its start, its values, the first and the
+/// last.
 #[inline]
 fn for_each_swing(signal: &[f32], threshold: f32, mut each: impl FnMut(usize, &[f32], f32, f32)) {
     let mut note = |from: (usize, f32), to: (usize, f32)| {
@@ -201,7 +203,8 @@ pub(super) fn diagnose(signal: &[f32], levels: &Levels) -> Option<Refusal> {
         signal.iter().zip(signal.iter().skip(lag)).map(|(a, b)| (a - b) * (a - b)).sum::<f32>()
             / signal.len() as f32
     };
-    // A sharp edge changes twice the energy over twice the distance; a ramp, four times; noise, the same.
+    // A sharp edge changes twice the energy over twice the distance; a ramp, four times; noise, the
+    // same.
     let mean = signal.iter().sum::<f32>() / signal.len() as f32;
     let plateau = 2.0 * signal.iter().map(|value| (value - mean) * (value - mean)).sum::<f32>()
         / signal.len() as f32;

@@ -207,23 +207,36 @@ pub(super) fn explain(skip: Skip, args: &Args, subject: &Subject) -> String {
     let (k, n) = (subject.pattern.alphabet(), subject.pattern.order());
     let length = args.window.unwrap_or(if args.cells { 2 * n } else { n });
     match (skip, &args.column) {
-        _ if args.kind == Some(Kind::Steps) && skip == Skip::Text => "a step is a symbol and a direction, such as `1 +` or `0,-`; pick their columns with --column 2-3".into(),
-        (Skip::Number | Skip::Text, _) if args.kind == Some(Kind::Scans) => "a scan is 16 or more numbers on a line, or one on each line with a blank line after it; pick a column with --column".into(),
+        _ if args.kind == Some(Kind::Steps) && skip == Skip::Text => {
+            "a step is a symbol and a direction, such as `1 +` or `0,-`; pick their columns with \
+             --column 2-3"
+                .into()
+        }
+        (Skip::Number | Skip::Text, _) if args.kind == Some(Kind::Scans) => {
+            "a scan is 16 or more numbers on a line, or one on each line with a blank line after \
+             it; pick a column with --column"
+                .into()
+        }
         (Skip::Short, _) if k == 2 => format!(
-            "fewer than {length} symbols; if leading zeros were lost, use --packed bin, and for a one-bit head --as steps"
+            "fewer than {length} symbols; if leading zeros were lost, use --packed bin, and for a \
+             one-bit head --as steps"
         ),
         (Skip::Short, _) => format!("fewer than {length} symbols; check the track's order"),
         (Skip::Number, _) if k > 10 => {
             format!("a window is {n} numbers below {k}, with commas between")
         }
         (Skip::Number, _) => format!(
-            "digits beyond the alphabet of {k}; for packed words use --packed dec or hex, and for a scan of one pixel a line --as scans"
+            "digits beyond the alphabet of {k}; for packed words use --packed dec or hex, and for \
+             a scan of one pixel a line --as scans"
         ),
         (Skip::WideWord, _) => format!(
-            "a packed word of more than {length} symbols; give its length with --window, or check --packed"
+            "a packed word of more than {length} symbols; give its length with --window, or check \
+             --packed"
         ),
         (Skip::Unnamed | Skip::Several, _) => {
-            "it is not clear which field or label is the sensor's; name or number it with --column".into()
+            "it is not clear which field or label is the sensor's; name or number it with \
+             --column"
+                .into()
         }
         (Skip::Long, _) => {
             "over the limits of 1024 symbols, 262144 pixels or 4 MiB for a line".into()
@@ -234,7 +247,8 @@ pub(super) fn explain(skip: Skip, args: &Args, subject: &Subject) -> String {
             format!("no column or label {name:?} holds a frame; check the name given to --column")
         }
         _ => format!(
-            "expected {length} or more symbols from 0 to {}, or a scan; for other forms see --packed, --raw and --as, and for a port check --baud",
+            "expected {length} or more symbols from 0 to {}, or a scan; for other forms see \
+             --packed, --raw and --as, and for a port check --baud",
             k - 1
         ),
     }

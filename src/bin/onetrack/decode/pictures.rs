@@ -133,7 +133,8 @@ pub(super) fn read_video(input: impl Read, session: &mut Session) -> Result<()> 
     let (reader, mut pose) = (reader(session)?, None);
     let fault = |error: y4m::Error| {
         anyhow!(
-            "the Y4M video cannot be read ({error}); write it with `ffmpeg -pix_fmt gray -f yuv4mpegpipe`"
+            "the Y4M video cannot be read ({error}); write it with `ffmpeg -pix_fmt gray -f \
+             yuv4mpegpipe`"
         )
     };
     let mut video = y4m::Decoder::new_with_limits(
@@ -174,11 +175,15 @@ fn reader<'s>(session: &Session<'s>) -> Result<PictureReader<'s>> {
         session.subject.track.as_ref().context(
             "a picture needs a track file, for its shape; make one with `onetrack design`",
         )?;
-    let reader = PictureReader::new(track).ok().context("pictures need a track with an alphabet of 2, since grey levels cannot be told from uneven light")?;
+    let reader = PictureReader::new(track).ok().context(
+        "pictures need a track with an alphabet of 2, since grey levels cannot be told from \
+         uneven light",
+    )?;
     Ok(reader.mirrored(session.args.reversed).inverted(session.args.inverted))
 }
 
-/// Searches `picture`, first at `pose` if there is one, and leaves there the last pose that gave a fix.
+/// Searches `picture`, first at `pose` if there is one, and leaves there the last pose that gave a
+/// fix.
 fn look(reader: &PictureReader, picture: Picture, pose: &mut Option<Pose>) -> Sighting {
     let sighting = pose.map_or_else(|| reader.read(picture), |pose| reader.follow(picture, &pose));
     *pose = sighting.result().ok().and(sighting.pose().copied()).or(*pose);

@@ -161,7 +161,10 @@ impl<'s> Placer<'s> {
 
     fn prepare<'a>(&mut self, samples: &'a [f32]) -> Result<(Scanner<'s>, &'a [f32])> {
         let scanner = Scanner::with_code(&self.subject.pattern, self.subject.code).ok();
-        let scanner = scanner.context("line scans need a track with an alphabet of 2, since grey levels cannot be told from uneven light")?;
+        let scanner = scanner.context(
+            "line scans need a track with an alphabet of 2, since grey levels cannot be told from \
+             uneven light",
+        )?;
         let scanner = scanner.reversed(self.mounting.reversed).inverted(self.mounting.inverted);
         let wanted = self.args.pixels.clone().unwrap_or(0..usize::MAX);
         let Some(selected) = samples

@@ -40,7 +40,8 @@ struct Inbox {
     end: Option<io::Error>,
 }
 
-/// One chunk with its time of arrival, what was dropped before it, and whether the port then closed.
+/// One chunk with its time of arrival, what was dropped before it, and whether the port then
+/// closed.
 struct Delivery {
     chunk: Option<(Instant, Vec<u8>)>,
     lost: Loss,
@@ -56,7 +57,8 @@ struct Shared {
 pub(super) fn read(device: &Path, args: &Args, session: &mut Session) -> Result<()> {
     let advice = || {
         format!(
-            "cannot open {}; check that it is plugged in, not in use, and that you may use it (on Linux, the dialout group)",
+            "cannot open {}; check that it is plugged in, not in use, and that you may use it (on \
+             Linux, the dialout group)",
             device.display()
         )
     };
@@ -134,7 +136,8 @@ impl Shared {
         self.arrived.notify_one();
     }
 
-    /// Waits a little for bytes, and takes one chunk: the rest can still be dropped if that is slow.
+    /// Waits a little for bytes, and takes one chunk: the rest can still be dropped if that is
+    /// slow.
     fn take(&self) -> Delivery {
         let waited = self.arrived.wait_timeout_while(self.lock(), POLL, |inbox| {
             inbox.chunks.is_empty() && inbox.end.is_none()

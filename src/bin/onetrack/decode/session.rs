@@ -1,4 +1,5 @@
-//! One run of `decode`: takes frames from any source, and sees that each is placed and reported in order.
+//! One run of `decode`: takes frames from any source, and sees that each is placed and reported in
+//! order.
 
 use std::{path::Path, process::ExitCode};
 

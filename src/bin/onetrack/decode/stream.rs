@@ -162,7 +162,8 @@ impl<'b> Stream<'b> {
             .is_some_and(|pending| pending > ENDLESS)
         {
             bail!(
-                "the input has run for 16 MiB without ending a line or a frame; if it is bare samples, use --raw"
+                "the input has run for 16 MiB without ending a line or a frame; if it is bare \
+                 samples, use --raw"
             );
         }
         Ok(())

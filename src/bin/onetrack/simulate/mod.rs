@@ -56,14 +56,16 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             if args.window.is_some() || args.error_rate + args.erasure_rate > 0.0 =>
         {
             bail!(
-                "--window and the rates are not for scans or pictures; use --noise, --blur and --dirt"
+                "--window and the rates are not for scans or pictures; use --noise, --blur and \
+                 --dirt"
             )
         }
         Kind::Windows | Kind::Cells | Kind::Steps
             if args.noise.or(args.scale).is_some() || args.dirt > 0.0 =>
         {
             bail!(
-                "--noise, --scale and --dirt need --as scans or a picture; otherwise use --error-rate"
+                "--noise, --scale and --dirt need --as scans or a picture; otherwise use \
+                 --error-rate"
             )
         }
         _ if args.window.is_some_and(|length| length < track.pattern().order()) => {
