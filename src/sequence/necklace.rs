@@ -4,6 +4,8 @@
 //! word, and those Lyndon words in order make the prefer-min sequence. A prenecklace is any
 //! prefix of a longer necklace.
 
+use core::hint::select_unpredictable;
+
 use super::{SequenceError, word::Word};
 
 /// How `n` symbols sit in an integer: in equal bit fields, the first symbol highest, so that
@@ -103,6 +105,9 @@ impl Packing {
     /// Raise the last symbol that can be raised, and repeat the word up to there.
     #[inline(always)]
     pub(super) fn step<W: Word>(&self, word: W) -> (W, u32) {
+        if self.top == 1 {
+            return self.step_binary(word);
+        }
         let tops = self.whole_symbols((word ^ W::narrow(self.greatest)).trailing_zeros());
         let dropped = tops * self.bits;
         let next =
@@ -111,12 +116,15 @@ impl Packing {
     }
 
     /// [`Self::step`] for two symbols, where one addition clears the trailing ones and raises
-    /// the zero before them.
+    /// the zero before them. A result that ends in 0 is no necklace, and the next word is that
+    /// with a 1, so this goes straight there.
     #[inline(always)]
-    pub(super) fn step_binary(&self, word: u64) -> (u64, u32) {
-        let raised = word + 1;
+    pub(super) fn step_binary<W: Word>(&self, word: W) -> (W, u32) {
+        let raised = word.wrapping_add(W::ONE);
         let tops = raised.trailing_zeros();
-        (self.repeat(raised, self.width - tops), self.length_added::<u64>(tops))
+        let next = self.repeat(raised, self.width - tops);
+        let is_passed = next & W::ONE == W::ZERO;
+        (next | W::ONE, select_unpredictable(is_passed, self.order, self.length_added::<W>(tops)))
     }
 
     #[inline(always)]
@@ -174,7 +182,7 @@ impl Packing {
         let (mut rotated, mut necklace, mut back) = (window, window, 0);
         for turn in 1..self.order {
             rotated = (rotated << self.bits & mask) | rotated >> first;
-            back = core::hint::select_unpredictable(rotated < necklace, turn, back);
+            back = select_unpredictable(rotated < necklace, turn, back);
             necklace = necklace.min(rotated);
         }
         Landmark { necklace, back, at_end: back > tops }
@@ -185,11 +193,7 @@ impl Packing {
     pub(super) fn bound<W: Word>(&self, landmark: &Landmark<W>) -> W {
         let dropped = (landmark.back * self.bits) % W::BITS;
         let prefix = landmark.necklace >> dropped << dropped;
-        core::hint::select_unpredictable(
-            landmark.at_end,
-            landmark.necklace.wrapping_add(W::ONE),
-            prefix,
-        )
+        select_unpredictable(landmark.at_end, landmark.necklace.wrapping_add(W::ONE), prefix)
     }
 
     /// The length of the Lyndon word that the first `length` symbols of a necklace repeat.

@@ -106,7 +106,7 @@ impl<'t> PictureReader<'t> {
     pub fn read(&self, picture: Picture) -> Sighting {
         let (mut furthest, mut tried) = (Sighting::refused(Refusal::NoCode), vec![]);
         let mut settles = |sighting: Sighting| {
-            let is_conclusive = sighting.is_conclusive();
+            let is_conclusive = sighting.is_conclusive(self.track.pattern().order());
             if is_conclusive || sighting.progress() > furthest.progress() {
                 furthest = sighting;
             }
@@ -271,9 +271,12 @@ impl Sighting {
     }
 
     /// Whether searching on would be no use. A short arc can pass for a mirrored one, so only a
-    /// flawless reading settles that.
-    fn is_conclusive(&self) -> bool {
-        let is_flawless = |reading: &Reading| reading.result.is_ok_and(|fix| fix.corrected == 0);
+    /// long and flawless reading settles that.
+    fn is_conclusive(&self, order: usize) -> bool {
+        let is_flawless = |reading: &Reading| {
+            reading.result.is_ok_and(|fix| fix.corrected == 0)
+                && reading.support >= 5 * order as i64
+        };
         matches!(self.result, Ok(_) | Err(Refusal::NotFlat))
             || self.reading.as_ref().is_some_and(is_flawless)
     }

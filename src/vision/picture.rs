@@ -103,8 +103,8 @@ impl<'p> Picture<'p> {
         let step = reach * (2.0 / f64::from(count));
         let first = centre - reach + step * 0.5;
         // In fixed point, with 32 bits of fraction.
-        let [mut x, mut y, dx, dy] =
-            [first.x, first.y, step.x, step.y].map(|value| (value * 4_294_967_296.0) as i64);
+        let fixed = |value: f64| (value * 4_294_967_296.0) as i64;
+        let (mut x, mut y, dx, dy) = (fixed(first.x), fixed(first.y), fixed(step.x), fixed(step.y));
         let mut sum = 0_u64;
         for _ in 0..count {
             let (right, down) = (u32::from((x >> 24) as u8), u32::from((y >> 24) as u8));

@@ -9,7 +9,6 @@ use super::Picture;
 use crate::{
     Shape, Track,
     plane::{Point, point},
-    squares::dot,
 };
 
 /// The unknowns: three rows of the camera's matrix less its last element, two of distortion, by
@@ -160,6 +159,10 @@ impl Pose {
         self.frame_at(&self.along(along), across)
     }
 
+    pub(super) fn pixel_at(&self, along: &Along, across: f64) -> Point {
+        self.pixel_of(&self.view(self.place(along, across)))
+    }
+
     pub(super) fn frame_at(&self, along: &Along, across: f64) -> Frame {
         let (half_width, view) =
             (self.half_width * (1.0 + self.terms[WIDTH]), self.view(self.place(along, across)));
@@ -188,8 +191,10 @@ impl Pose {
         let pulled = self.distort_vector(view.ideal, normal) * (self.image_unit * view.nearness);
         let (u, v, w) = (pulled.x, pulled.y, -pulled.dot(view.ideal));
         let by_distortion = self.image_unit * view.ideal.dot(view.ideal) * view.ideal.dot(normal);
-        let [by_x, by_y] =
-            [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(|axis| self.push(&view, axis).dot(normal));
+        let by = |axis: usize| {
+            u * self.terms[axis] + v * self.terms[4 + axis] + w * self.terms[8 + axis]
+        };
+        let (by_x, by_y) = (by(0), by(1));
         let [xx, xy, yy] = along.bends;
         let by_width = self.push(&view, along.outward).dot(normal) * across * self.half_width;
         (
@@ -275,21 +280,28 @@ impl Pose {
         self.pitch * self.positions / TAU
     }
 
+    #[inline]
     fn place(&self, along: &Along, across: f64) -> [f64; 3] {
         let offset = across * self.half_width * (1.0 + self.terms[WIDTH]);
         let bend = self.bend(along);
-        [0, 1, 2].map(|axis| along.middle[axis] + offset * along.outward[axis] + bend[axis])
+        let on = |axis: usize| along.middle[axis] + offset * along.outward[axis] + bend[axis];
+        [on(0), on(1), on(2)]
     }
 
     fn bend(&self, along: &Along) -> [f64; 3] {
-        let terms = |first: usize| [0, 1, 2].map(|i| self.terms[BENDS.start + first + i]);
-        [dot(&terms(0), &along.bends), dot(&terms(3), &along.bends), 0.0]
+        [self.apply(BENDS.start, along.bends), self.apply(BENDS.start + 3, along.bends), 0.0]
     }
 
     /// The three rows of the camera's matrix, applied to a vector.
     #[inline]
-    fn rows(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
-        [0, 4, 8].map(|row| self.terms[row] * x + self.terms[row + 1] * y + self.terms[row + 2] * z)
+    fn rows(&self, vector: [f64; 3]) -> [f64; 3] {
+        [self.apply(0, vector), self.apply(4, vector), self.apply(8, vector)]
+    }
+
+    /// The dot product of a vector with three terms from `first` on.
+    #[inline(always)]
+    fn apply(&self, first: usize, [x, y, z]: [f64; 3]) -> f64 {
+        self.terms[first] * x + self.terms[first + 1] * y + self.terms[first + 2] * z
     }
 
     #[inline]
@@ -315,7 +327,7 @@ impl Pose {
     /// The distortion's derivative at `ideal`, which is symmetric, applied to a vector.
     #[inline]
     fn distort_vector(&self, ideal: Point, vector: Point) -> Point {
-        let [first, second] = DISTORTION.map(|term| self.terms[term]);
+        let (first, second) = (self.terms[DISTORTION[0]], self.terms[DISTORTION[1]]);
         let slope = 2.0 * first + 4.0 * second * ideal.dot(ideal);
         vector * self.swelling(ideal) + ideal * (slope * ideal.dot(vector))
     }
@@ -323,8 +335,8 @@ impl Pose {
     /// The factor by which the lens moves `ideal` from the picture's middle.
     #[inline]
     fn swelling(&self, ideal: Point) -> f64 {
-        let ([first, second], square) = (DISTORTION.map(|term| self.terms[term]), ideal.dot(ideal));
-        1.0 + (first + second * square) * square
+        let square = ideal.dot(ideal);
+        1.0 + (self.terms[DISTORTION[0]] + self.terms[DISTORTION[1]] * square) * square
     }
 }
 

@@ -45,8 +45,10 @@ const SETTLED: f64 = 0.5;
 const NARROWING: f64 = 3.0;
 /// For normal errors.
 const MEDIAN_TO_DEVIATION: f64 = 1.483;
-/// Distortion counts once it stands this many variances out of the noise.
+/// Distortion counts once it stands this many variances out of the noise. From the second figure
+/// on, it adds to the uncertainty.
 const DISTORTION_THRESHOLD: f64 = 7.0;
+const DOUBT_THRESHOLD: f64 = 4.0;
 /// A block is measured once the pose places it to within this share of a cell.
 const SURE: f64 = 0.15;
 /// An edge that misses by this many standard deviations has no weight.
@@ -249,7 +251,7 @@ impl Refined {
                 root * root
             });
         }
-        let at = |pose: &Pose, edge: &Edge| pose.frame_at(&edge.along, edge.across).at;
+        let at = |pose: &Pose, edge: &Edge| pose.pixel_at(&edge.along, edge.across);
         edges
             .iter()
             .step_by(16)
@@ -265,7 +267,8 @@ impl Refined {
         let evident = (found * found - DISTORTION_THRESHOLD * deviation * deviation).max(0.0);
         self.expected[first] = libm::sqrt(evident.max(0.02 * deviation * deviation));
         self.expected[second] = libm::sqrt(evident) / 2.0 + FIXED;
-        self.doubted = (self.pose, (1.0 - 2.0 * deviation * deviation / (found * found)).max(0.0));
+        self.doubted =
+            (self.pose, (1.0 - DOUBT_THRESHOLD * deviation * deviation / (found * found)).max(0.0));
         if self.is_bent() {
             // Only about two of the bends differ from perspective, and the rest must be as large.
             let squares: f64 = self.pose.terms[BENDS].iter().map(|bend| bend * bend).sum();
@@ -301,7 +304,7 @@ impl Refined {
     }
 
     fn miss(&self, edge: &Edge) -> f64 {
-        self.miss_from(edge, self.pose.frame_at(&edge.along, edge.across).at)
+        self.miss_from(edge, self.pose.pixel_at(&edge.along, edge.across))
     }
 
     fn miss_from(&self, edge: &Edge, expected: Point) -> f64 {
