@@ -129,7 +129,7 @@ pub(crate) fn million() {
     ];
     let row = |&(positions, code, count): &(u64, LineCode, u32)| {
         let mut score = Score::default();
-        run(&drum(positions, code), count, 6, &mut score, |sensor, rng| {
+        run(&drum(positions, code), count, 12, &mut score, |sensor, rng| {
             let mut sometimes =
                 |most: f64| if rng.random_bool(0.4) { rng.random_range(0.0..most) } else { 0.0 };
             (sensor.glare, sensor.dirt, sensor.odd_even, sensor.dead_pixels) =

@@ -7,6 +7,8 @@ use crate::Pattern;
 pub(crate) const SPARE_BITS: u32 = 3;
 /// As many more wherever chance has room: where symbols disagree, or dirt can pass for one.
 pub(crate) const WARY_BITS: u32 = 12;
+/// Across so many erased symbols the clock may miscount, which gives chance more places to try.
+const WIDE_GAP: u32 = 8;
 /// Decodes to spend on one search.
 pub(crate) const WORK_LIMIT: u64 = 2048;
 
@@ -16,14 +18,15 @@ pub(crate) struct Tally {
     pub(crate) agreed: u32,
     pub(crate) contradicted: u32,
     pub(crate) erased: u32,
-    /// How many separate stretches are erased.
+    /// What the erased stretches cost, in bits.
     gaps: u32,
     /// Whether two neighbours that agree are equal, and whether two differ.
     neighbours: [bool; 2],
     /// Whether a lone 0, and a lone 1, agree along with both their neighbours.
     pub(crate) lone: [bool; 2],
     previous: [Option<u8>; 2],
-    in_gap: bool,
+    /// How many symbols in a row are erased, up to here.
+    gap: u32,
 }
 
 impl Tally {
@@ -33,15 +36,19 @@ impl Tally {
             Some(seen) if seen == symbol => self.agreed += 1,
             Some(_) => self.contradicted += 1,
             None => {
-                (self.erased, self.gaps) = (self.erased + 1, self.gaps + u32::from(!self.in_gap))
+                (self.erased, self.gaps) = (self.erased + 1, self.gaps + u32::from(self.gap == 0))
             }
+        }
+        if seen.is_some() && self.gap >= WIDE_GAP && self.agreed > 1 {
+            self.gaps += SPARE_BITS;
         }
         let agreeing = seen.filter(|&seen| seen == symbol);
         if let (Some(before), Some(now)) = (self.previous[1], agreeing) {
             self.neighbours[usize::from(before != now)] = true;
             self.lone[usize::from(before == 1)] |= before != now && self.previous[0] == agreeing;
         }
-        (self.previous, self.in_gap) = ([self.previous[1], agreeing], seen.is_none());
+        self.previous = [self.previous[1], agreeing];
+        self.gap = if seen.is_none() { self.gap + 1 } else { 0 };
     }
 
     /// Whether so much agreement is no accident, with `spare` bits in hand.

@@ -195,6 +195,30 @@ fn hopeless_scans_are_never_placed_wrongly() {
 }
 
 #[test]
+fn the_clock_does_not_miscount_across_a_wide_smudge() {
+    let (track, sensor) =
+        (drum(1024), sensor(|s| (s.scale, s.blur, s.dirt, s.dead_pixels) = (4.3, 0.6, 0.33, 3)));
+    let (scanner, mut simulator) = (Scanner::new(&track).unwrap(), Simulator::new(&track, 1));
+    // Here the track is nearly all ones, so a side that is one symbol out fits somewhere else.
+    for truth in (0..4000).map(|i| f64::from(i) / 100.0) {
+        let result = locate(scanner, &simulator.scan(&sensor, truth));
+        assert!(result.ok().is_none_or(|fix| error(&track, &fix, truth).abs() < 0.5), "{truth}");
+    }
+}
+
+#[test]
+fn the_border_of_a_smudge_does_not_bend_the_clock() {
+    let track = drum(1024);
+    let errors = errors(
+        &track,
+        Scanner::new(&track).unwrap(),
+        sensor(|s| (s.pixels, s.dirt) = (400, 0.15)),
+        2000,
+    );
+    assert!(errors.len() > 1950 && errors.iter().all(|(error, _)| error.abs() < 0.01));
+}
+
+#[test]
 fn an_inspection_shows_the_fit_and_the_erasures() {
     let track = drum(1024);
     let scan = Simulator::new(&track, 1).scan(&sensor(|s| (s.pixels, s.dirt) = (400, 0.1)), 300.0);

@@ -18,6 +18,8 @@ const RIVAL_SHARE: f32 = 0.75;
 const MIN_SCORE: f32 = 0.2;
 /// How far from the lattice an edge may lie, in cells.
 const TOLERANCE: f32 = 0.3;
+/// How much wider perspective may make the cells than those that seed the lattice.
+const MAX_STRETCH: f32 = 1.2;
 /// What is expected of an edge's scatter, in cells, and of the square and the cube of the warp,
 /// as shares of half the field.
 const SCATTER: f32 = 0.1;
@@ -94,6 +96,13 @@ impl Runs {
         }
         let (mut warp, mut spread) = fit.solve(half_field / width);
 
+        // The border of a smudge lies anywhere, and would bend the lattice just where it must bridge.
+        let longest = (self.longest as f32 + 1.0) * width * MAX_STRETCH;
+        let bounds_dirt = |i: usize, edge: f32| {
+            let is_far =
+                |other: Option<&f32>| other.is_some_and(|other| (other - edge).abs() > longest);
+            is_far(edges.get(i.wrapping_sub(1))) || is_far(edges.get(i + 1))
+        };
         let (mut from, mut to) = (first, last);
         loop {
             let growth = (to - from) / 3.0;
@@ -103,7 +112,7 @@ impl Runs {
             let near = edges.iter().enumerate().skip(edges.partition_point(|&edge| edge < from));
             for (i, &edge) in near.take_while(|&(_, &edge)| edge <= to) {
                 let cell = warp.cell(edge - spread * polarity(i));
-                if (cell - nearest(cell) as f32).abs() < TOLERANCE {
+                if (cell - nearest(cell) as f32).abs() < TOLERANCE && !bounds_dirt(i, edge) {
                     fit.add(nearest(cell), i, edge);
                 }
             }

@@ -49,7 +49,7 @@ impl<'w> Inspection<'w> {
         reversed: bool,
     ) -> Self {
         let Attempt { result, warp, fitted } = attempt;
-        let residual = if fitted { &*workspace.fit.residual } else { &[] };
+        let residual = if fitted.is_some() { &*workspace.fit.residual } else { &[] };
         Self {
             result,
             warp,

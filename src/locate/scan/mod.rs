@@ -79,8 +79,9 @@ struct Workspace<'w> {
 #[derive(Clone, Copy, Debug)]
 struct Attempt {
     result: Result<Fix, Refusal>,
+    /// The lattice whose cells were read, and what the fit made of it.
     warp: Option<Warp>,
-    fitted: bool,
+    fitted: Option<Warp>,
 }
 
 impl<'t> Scanner<'t> {
@@ -198,7 +199,7 @@ impl<'t> Scanner<'t> {
                 let mut attempt = self.read(&levels, &mut workspace);
                 if let Some(warp) = attempt.warp {
                     // Later attempts have used the workspace since.
-                    attempt.fitted = self.attempt(warp, &levels, &mut workspace).fitted;
+                    attempt.fitted = self.attempt_once(warp, &levels, &mut workspace).fitted;
                 }
                 Inspection::new(attempt, levels, workspace, self.reversed)
             }
@@ -219,7 +220,7 @@ impl<'t> Scanner<'t> {
             .map(|power| 1 << power)
             .take_while(|&bin| bin == 1 || (bin < pixels && 2.0 * bin as f32 <= widest_cell));
 
-        let mut furthest = Attempt { result: Err(Refusal::NoCode), warp: None, fitted: false };
+        let mut furthest = Attempt { result: Err(Refusal::NoCode), warp: None, fitted: None };
         for (bin, threshold) in bins.flat_map(|bin| THRESHOLDS.map(|threshold| (bin, threshold))) {
             let count = signal::find_edges(
                 workspace.signal,
@@ -249,7 +250,8 @@ impl<'t> Scanner<'t> {
                         };
                     }
                     (Err(_), _)
-                        if furthest.warp.is_none() || (attempt.fitted && !furthest.fitted) =>
+                        if furthest.warp.is_none()
+                            || (attempt.fitted.is_some() && furthest.fitted.is_none()) =>
                     {
                         furthest = attempt
                     }
@@ -264,7 +266,7 @@ impl<'t> Scanner<'t> {
         let explains = |cause: &Refusal| match cause {
             Refusal::Saturated => true,
             Refusal::TooBlurred => furthest.warp.is_none(),
-            _ => !furthest.fitted,
+            _ => furthest.fitted.is_none(),
         };
         let cause = signal::diagnose(workspace.signal, levels)
             .filter(explains)
@@ -272,11 +274,24 @@ impl<'t> Scanner<'t> {
         Attempt { result: cause.map_or(furthest.result, Err), ..furthest }
     }
 
-    /// Reads the cells of one lattice, and fits the pattern at the place that they name.
+    /// Reads the cells of one lattice, and fits the pattern at the place that they name. If that
+    /// moves the lattice far, sound cells may have been left out as dirt, so it starts once more.
     fn attempt(&self, warp: Warp, levels: &Levels, workspace: &mut Workspace) -> Attempt {
+        let first = self.attempt_once(warp, levels, workspace);
+        let pixels = workspace.signal.len();
+        match first
+            .fitted
+            .filter(|fitted| fitted.is_mild(pixels) && fitted.strays_from(&warp, pixels))
+        {
+            Some(fitted) => self.attempt_once(fitted, levels, workspace),
+            None => first,
+        }
+    }
+
+    fn attempt_once(&self, warp: Warp, levels: &Levels, workspace: &mut Workspace) -> Attempt {
         let view = warp.view(workspace.signal.len());
         let Some(soft) = workspace.cells.get_mut(..view.len()) else {
-            return Attempt { result: Err(Refusal::NoCode), warp: None, fitted: false };
+            return Attempt { result: Err(Refusal::NoCode), warp: None, fitted: None };
         };
         let brightness = workspace.fit.model.light.get_mut(..view.len()).unwrap_or_default();
         brightness
@@ -287,12 +302,12 @@ impl<'t> Scanner<'t> {
         let place = match Place::find(self.pattern, self.code, soft, view.start) {
             Ok(place) => place,
             Err(refusal) => {
-                return Attempt { result: Err(refusal), warp: Some(warp), fitted: false };
+                return Attempt { result: Err(refusal), warp: Some(warp), fitted: None };
             }
         };
         let fit = fit::refine(workspace.signal, &place, warp, soft, self.blur, &mut workspace.fit);
         let result = verdict::judge(&place, &fit, view, self, levels, workspace);
-        Attempt { result, warp: Some(warp), fitted: true }
+        Attempt { result, warp: Some(warp), fitted: Some(fit.optics.warp) }
     }
 }
 

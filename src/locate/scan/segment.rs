@@ -40,9 +40,9 @@ impl<'w> Arrays<'w> {
         self.state.get_mut(pixels).unwrap_or_default().fill(HIDDEN);
     }
 
-    /// Whether a pixel was left out, for being at or beside a cell that looks wrong.
-    pub(super) fn is_hidden(&self, pixel: usize) -> bool {
-        self.state.get(pixel) == Some(&HIDDEN)
+    /// Whether none of these pixels is an outlier, or is at or beside a cell that looks wrong.
+    pub(super) fn are_in_use(&self, pixels: Range<usize>) -> bool {
+        self.state.iter().take(pixels.end).skip(pixels.start).all(|&state| is(state, IN_USE))
     }
 
     /// The size of the part of the residuals that neighbouring pixels share, which noise has not.

@@ -33,12 +33,16 @@ const MIN_GAIN: f32 = 0.12;
 const MAX_GAIN: f32 = 2.0;
 /// With more, half a symbol would be within reach of the noise.
 const MAX_UNCERTAINTY: f32 = 0.06;
+/// A plain scan that is less sure is often a strained fit to a place that looks alike.
+const MAX_PLAIN_UNCERTAINTY: f32 = 0.02;
 
 /// A pattern that is not the one in view leaves residuals that are smooth, unlike noise. Beyond
 /// this share of the gain, each further share costs a bit of the agreement.
 const MISFIT: (f32, f32) = (0.015, 0.004);
 /// The spare bits that a soiled scan needs if only one symbol rules out another place.
 const SOILED_BITS: u32 = 8;
+/// In pixels. Any overexposure can wash out a lone cell that is narrower.
+const FINE_CELL: f32 = 3.0;
 /// With less ink spread than this, in cells, lone cells have not been swallowed.
 const SLIGHT_SPREAD: f32 = 0.1;
 
@@ -52,7 +56,7 @@ struct Reading {
     window: [Option<u8>; MAX_SYMBOLS],
     start: i32,
     errors: u32,
-    /// The same, less the symbols that have dirt beside them.
+    /// The same, less the symbols that have dirt beside them, or a dead pixel.
     clear: [Option<u8>; MAX_SYMBOLS],
 }
 
@@ -95,6 +99,10 @@ pub(super) fn judge(
         checked => checked?,
     }
     tally.check(place.pattern, spare + misfit_bits).map_err(|_| Refusal::NotOnTrack)?;
+    // Plain code has too few edges to carry its clock across much dirt.
+    if is_plain && 2 * tally.agreed < 7 * (tally.erased + tally.contradicted) {
+        return Err(Refusal::TooFewSymbols);
+    }
     // Overexposure or ink spread can take a whole cell off every run of one colour. What is left of
     // a plain track is often another stretch of it, but seldom one with lone cells of both colours.
     let is_crisp =
@@ -102,10 +110,23 @@ pub(super) fn judge(
     if is_plain && tally.lone != [true; 2] && !(is_crisp && tally.contradicted == 0) {
         return Err(Refusal::TooBlurred);
     }
-    if is_plain && levels.is_flooded() {
+    let is_fine = warp.cell_width(0.0) < FINE_CELL;
+    if is_plain && (levels.is_flooded() || (is_fine && levels.is_overexposed())) {
         return Err(Refusal::Saturated);
     }
-    if !(fit.settled && uncertainty < MAX_UNCERTAINTY) {
+    // No dirt turns a Manchester symbol, so more than a rare misprint is a clock that has slipped.
+    if place.code == LineCode::Manchester
+        && !scanner.proposes
+        && tally.contradicted > 1 + tally.agreed / 128
+    {
+        return Err(Refusal::NotOnTrack);
+    }
+    let max_uncertainty = match tally.contradicted {
+        _ if !is_plain => MAX_UNCERTAINTY,
+        0 => MAX_PLAIN_UNCERTAINTY,
+        _ => MAX_PLAIN_UNCERTAINTY / 2.0,
+    };
+    if !(fit.settled && uncertainty < max_uncertainty) {
         return Err(Refusal::TooNoisy);
     }
     let margin = reading.margin(place)?;
@@ -213,9 +234,10 @@ impl<'f> Reader<'f> {
             if let (Some(slot), Some(clear)) =
                 (reading.window.get_mut(at), reading.clear.get_mut(at))
             {
-                let is_hidden = |cell| workspace.fit.is_hidden(self.pixel(cell, workspace));
+                let pixels = self.pixel(cell - 1, workspace) + 1
+                    ..self.pixel(cell + per_symbol as i32, workspace);
                 *slot = seen.map(u8::from);
-                *clear = slot.filter(|_| !(cell..cell + per_symbol as i32).any(is_hidden));
+                *clear = slot.filter(|_| workspace.fit.are_in_use(pixels));
                 reading.errors += u32::from(seen == Some(!dark));
             }
             let cells =
@@ -247,7 +269,15 @@ impl<'f> Reader<'f> {
         let second = if self.per_symbol == 2 { agreement(cell + 1, !dark) } else { first };
         let needed = (SIGMAS * self.noise / gain - 1.0).max(MIN_AGREEMENT);
         let mean = (first + second) / 2.0;
-        let is_clear = gain > MIN_GAIN && mean.abs() > needed && first * second > 0.0;
+        // Beside dirt, a segment has so few pixels that its fit can explain anything. So the bare
+        // samples must show a Manchester symbol too.
+        let is_shown = self.per_symbol == 1 || {
+            let rise =
+                warp.middle_of(cell + 1, workspace.signal) - warp.middle_of(cell, workspace.signal);
+            (if dark == (mean > 0.0) { rise } else { -rise })
+                > MIN_AGREEMENT * gain * self.modulation
+        };
+        let is_clear = gain > MIN_GAIN && mean.abs() > needed && first * second > 0.0 && is_shown;
         (
             is_clear.then_some(dark == (mean > 0.0)),
             !is_clear && gain > MIN_GAIN && needed > MIN_AGREEMENT,

@@ -58,6 +58,13 @@ impl Warp {
             && is_alike(view.end)
     }
 
+    /// Whether some cell in view lies over a fifth of its width from where `other` has it.
+    pub(super) fn strays_from(&self, other: &Self, pixels: usize) -> bool {
+        let (view, limit) = (self.view(pixels), self.cell_width(0.0) / 5.0);
+        let mut cells = (0..=6).map(|sixth| view.start as f32 + (sixth * view.len()) as f32 / 6.0);
+        cells.any(|cell| (self.pixel(cell) - other.pixel(cell)).abs() > limit)
+    }
+
     /// The mean of `values`, one a pixel, over the middle half of a cell.
     #[inline]
     pub(super) fn middle_of(&self, cell: i32, values: &[f32]) -> f32 {
