@@ -118,8 +118,9 @@ pub(crate) fn against_phase() {
     }
 }
 
-/// Everything at random and at once, from clean to hopeless.
+/// Everything at random and at once, from clean to hopeless. `SEED` chooses another million.
 pub(crate) fn million() {
+    let seed = std::env::var("SEED").map_or(40, |seed| seed.parse().expect("SEED is a number"));
     println!("| Track | {}", Score::HEADINGS);
     let tracks = [
         (1024, LineCode::Manchester, 400_000),
@@ -129,7 +130,7 @@ pub(crate) fn million() {
     ];
     let row = |&(positions, code, count): &(u64, LineCode, u32)| {
         let mut score = Score::default();
-        run(&drum(positions, code), count, 12, &mut score, |sensor, rng| {
+        run(&drum(positions, code), count, seed, &mut score, |sensor, rng| {
             let mut sometimes =
                 |most: f64| if rng.random_bool(0.4) { rng.random_range(0.0..most) } else { 0.0 };
             (sensor.glare, sensor.dirt, sensor.odd_even, sensor.dead_pixels) =

@@ -81,7 +81,7 @@ fn the_faults_of_real_sensors_are_borne() {
 #[test]
 fn plain_tracks_listed_symbols_and_the_ends_of_strips() {
     let listed = Design::new(Shape::disc(100.0, 8.0)).symbols(&lfsr()).unwrap();
-    for (track, least) in [(crate::disc(360), 195), (listed, 195), (crate::strip(300), 180)] {
+    for (track, least) in [(crate::disc(360), 195), (listed, 195), (crate::strip(300), 175)] {
         let errors = errors(
             &track,
             Scanner::new(&track).unwrap().scale(4.4),

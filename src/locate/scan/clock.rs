@@ -20,6 +20,8 @@ const MIN_SCORE: f32 = 0.2;
 const TOLERANCE: f32 = 0.3;
 /// How much wider perspective may make the cells than those that seed the lattice.
 const MAX_STRETCH: f32 = 1.2;
+/// How many times less bend a stiff lattice expects.
+const STIFF: f32 = 10.0;
 /// What is expected of an edge's scatter, in cells, and of the square and the cube of the warp,
 /// as shares of half the field.
 const SCATTER: f32 = 0.1;
@@ -78,9 +80,31 @@ impl Runs {
         peaks.into_iter().filter(move |&(score, _)| score >= least).map(|(_, width)| width)
     }
 
-    /// Fits a lattice of cells about `width` pixels wide: first to a clean stretch of edges, then
-    /// to ever more, so that it bridges dirt and bends with perspective.
+    /// Fits a lattice of cells about `width` pixels wide. If it leaves many edges out, it may have
+    /// bent the wrong way across dirt, so a stiffer one is tried too.
     pub(super) fn lattice(self, edges: &[f32], width: f32, pixels: usize) -> Option<Warp> {
+        let mut best = self.grow(edges, width, pixels, 1.0)?;
+        if 8 * best.1 < 7 * edges.len() {
+            best = self
+                .grow(edges, width, pixels, STIFF)
+                .filter(|stiff| stiff.1 > best.1)
+                .unwrap_or(best);
+        }
+        let (mut warp, count) = best;
+        // Cell 0 becomes the one at the middle.
+        warp.origin -= nearest(warp.cell(0.0)) as f32;
+        (2 * count > edges.len() && warp.is_mild(pixels)).then_some(warp)
+    }
+
+    /// Fits first to a clean stretch of edges, then to ever more, so as to bridge dirt and bend
+    /// with perspective. Gives the lattice, and how many edges lie on it.
+    fn grow(
+        self,
+        edges: &[f32],
+        width: f32,
+        pixels: usize,
+        stiffness: f32,
+    ) -> Option<(Warp, usize)> {
         let half_field = pixels as f32 / 2.0;
         let seed = self.seed(edges, width)?;
         let stretch = edges.get(seed.clone())?;
@@ -94,7 +118,7 @@ impl Runs {
             }
             fit.add(cells[i % 2], seed.start + i, edge);
         }
-        let (mut warp, mut spread) = fit.solve(half_field / width);
+        let (mut warp, mut spread) = fit.solve(half_field / width, stiffness);
 
         // The border of a smudge lies anywhere, and would bend the lattice just where it must bridge.
         let longest = (self.longest as f32 + 1.0) * width * MAX_STRETCH;
@@ -119,11 +143,9 @@ impl Runs {
             if fit.count < MIN_EDGES {
                 return None;
             }
-            (warp, spread) = fit.solve(half_field / width);
+            (warp, spread) = fit.solve(half_field / width, stiffness);
             if from <= -half_field && to >= half_field {
-                // Cell 0 becomes the one at the middle.
-                warp.origin -= nearest(warp.cell(0.0)) as f32;
-                return (2 * fit.count > edges.len() && warp.is_mild(pixels)).then_some(warp);
+                return Some((warp, fit.count));
             }
         }
     }
@@ -202,12 +224,12 @@ impl EdgeFit {
     }
 
     /// `half_field` is in cells.
-    fn solve(mut self, half_field: f32) -> (Warp, f32) {
+    fn solve(mut self, half_field: f32, stiffness: f32) -> (Warp, f32) {
         let share = 1.0 / (self.warp.per_cell * half_field);
         for (term, expected) in
             [(2, BENDS[0] * share * share), (3, BENDS[1] * share * share * share)]
         {
-            let ratio = SCATTER / (expected * half_field);
+            let ratio = stiffness * SCATTER / (expected * half_field);
             self.squares.prior(term, 0.0, ratio * ratio);
         }
         self.squares.eliminate(0..5);
