@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         plain.packed(Radix::Decimal),
         plain.packed(Radix::Hexadecimal).window(200),
         plain.column("window"),
-        plain.column("2"),
+        plain.column("2-5"),
         plain.only(Kind::Scans),
         plain.only(Kind::Steps),
         plain.only(Kind::Windows),
@@ -27,7 +27,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
                     window.len() >= n
                         && window.iter().flatten().all(|&symbol| u16::from(symbol) < k)
                 );
-                assert!(std::mem::replace(&mut last_window, line) < line);
+                assert!(std::mem::replace(&mut last_window, line) <= line);
             }
             events.push(format!("{line} {frame:?}"));
         };

@@ -12,7 +12,7 @@ use super::{
     record::Record,
     step,
     vote::{self, QUORUM, Usual, Verdict},
-    wrap::{self, Wrap},
+    wrap::{Items, Wrap},
 };
 
 /// Reads frames from a text log, in bounded memory.
@@ -193,13 +193,11 @@ impl<'a> TextReader<'a> {
         place: Range<usize>,
         each: &mut impl FnMut(u64, Result<Frame, Skip>),
     ) {
-        let mut from = 0;
-        while let Some(item) = wrap::next_item(&self.text[place.clone()], from) {
+        let Some(mut items) = Items::of(&self.text[place.clone()]) else {
+            return self.read_item(number, place, each);
+        };
+        while let Some(item) = items.next(&self.text[place.clone()]) {
             self.read_item(number, place.start + item.start..place.start + item.end, each);
-            from = item.end;
-        }
-        if from == 0 {
-            self.read_item(number, place, each);
         }
     }
 

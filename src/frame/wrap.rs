@@ -55,18 +55,29 @@ pub(super) fn is_cut(line: &[u8], place: Range<usize>) -> bool {
         || after.starts_with(b"...")
 }
 
-/// The next item from `from` on, if `line` is a list of several lists or objects.
-pub(super) fn next_item(line: &[u8], from: usize) -> Option<Range<usize>> {
-    let outer = memchr::memchr(b'[', line)?;
-    let (open, close) = match line.get(outer + 1)? {
-        b'[' => (b'[', b']'),
-        b'{' => (b'{', b'}'),
-        _ => return None,
-    };
-    let after = |from: usize, byte: u8| Some(from + memchr::memchr(byte, &line[from..])?);
-    let start = after(from.max(outer + 1), open)? + 1;
-    let end = after(start, close)?;
-    (from > 0 || after(end, open).is_some()).then_some(start..end)
+/// The items of a line that is a list of several lists or objects. It does not borrow the line, so
+/// that the reader can go on using its buffer.
+#[derive(Clone, Copy)]
+pub(super) struct Items {
+    from: usize,
+    brackets: [u8; 2],
+}
+
+impl Items {
+    pub(super) fn of(line: &[u8]) -> Option<Self> {
+        let from = memchr::memchr(b'[', line)? + 1;
+        let brackets =
+            [*b"[]", *b"{}"].into_iter().find(|pair| line.get(from) == Some(&pair[0]))?;
+        let mut ahead = Self { from, brackets };
+        ahead.next(line).and(ahead.next(line)).map(|_| Self { from, brackets })
+    }
+
+    pub(super) fn next(&mut self, line: &[u8]) -> Option<Range<usize>> {
+        let after = |from: usize, byte: u8| Some(from + memchr::memchr(byte, &line[from..])?);
+        let start = after(self.from, self.brackets[0])? + 1;
+        self.from = after(start, self.brackets[1])?;
+        Some(start..self.from)
+    }
 }
 
 fn are_values(text: &[u8]) -> bool {

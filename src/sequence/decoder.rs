@@ -5,7 +5,7 @@ use bitvec::{order::BitOrder, slice::BitSlice, store::BitStore};
 use super::{Checkpoints, Sequence, SequenceError, Symbols, batch, counting};
 
 /// Checkpoints fit a budget if they are at most this many Lyndon words apart. Further apart,
-/// stepping takes longer than counting.
+/// stepping takes well over the time of counting.
 const MAX_WORDS_APART: u64 = 32;
 
 /// Finds the index of a window of a [`Sequence`], and the window at an index.

@@ -1,6 +1,0 @@
-/* The BBC micro:bit's memory, which the MPS2 board has too. */
-MEMORY
-{
-  FLASH : ORIGIN = 0x00000000, LENGTH = 256K
-  RAM : ORIGIN = 0x20000000, LENGTH = 16K
-}
