@@ -26,7 +26,7 @@ pub enum Radix {
     Hexadecimal = 16,
 }
 
-/// What a [`TextReader`] should look for.
+/// What a [`TextReader`](super::TextReader) should look for.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct TextFormat<'a> {
