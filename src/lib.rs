@@ -53,6 +53,8 @@ pub mod track;
 #[cfg(feature = "alloc")]
 pub mod vision;
 
+/// The version of `bitvec` whose slices [`Decoder`] and [`sequence::Symbols`] take.
+pub use bitvec;
 pub use locate::{Fix, Follower, Locator, Refusal, Scanner};
 pub use seal::StoreError;
 pub use sequence::{Decoder, Direction, Prefer, Sequence};

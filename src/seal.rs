@@ -14,6 +14,9 @@ pub enum StoreError {
     /// The lent buffer cannot hold the result.
     #[error("the buffer is too small; lend a larger one")]
     BufferTooSmall,
+    /// A window has more symbols than a frame can hold.
+    #[error("a frame holds at most 1024 symbols; send part of the window")]
+    WindowTooLong,
     /// The bytes do not start as this form does.
     #[error("the bytes are not of the expected format; check that this is the right file")]
     WrongFormat,

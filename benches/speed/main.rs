@@ -140,7 +140,7 @@ fn parsing(c: &mut Criterion) {
         let read = || {
             let (mut text, mut frames) = ([0; 4096], 0);
             let mut reader = TextReader::new(TextFormat::new(2, 16), &mut text, &mut []);
-            reader.feed(black_box(log.as_bytes()), &mut |_, frame| {
+            reader.feed(black_box(log.as_bytes()), |_, frame| {
                 frames += usize::from(black_box(frame).is_ok())
             });
             frames

@@ -53,14 +53,16 @@ pub(crate) fn pictures(c: &mut Criterion) {
         let [earlier, picture] = photos
             .each_ref()
             .map(|photo| Picture::new(&photo.pixels, width, height, width).unwrap());
-        let pose = *reader.read(earlier).pose().unwrap();
-        for sighting in [reader.read(picture), reader.follow(picture, &pose)] {
+        let pose = *reader.inspect(earlier).pose().unwrap();
+        for sighting in [reader.inspect(picture), reader.like(&pose).inspect(picture)] {
             assert!((sighting.result().unwrap().position() - 123.4).abs() < 0.01);
         }
         let name = format!("picture/{width}x{height}{}", if clutter { ", clutter" } else { "" });
-        c.bench_function(&format!("{name}/cold"), |b| b.iter(|| reader.read(black_box(picture))));
+        c.bench_function(&format!("{name}/cold"), |b| {
+            b.iter(|| reader.inspect(black_box(picture)))
+        });
         c.bench_function(&format!("{name}/following"), |b| {
-            b.iter(|| reader.follow(black_box(picture), &pose))
+            b.iter(|| reader.like(&pose).inspect(black_box(picture)))
         });
     }
 

@@ -53,7 +53,7 @@ pub(crate) fn against_scenes() {
             let photo = simulator.photograph(&camera, position);
             let picture =
                 Picture::new(&photo.pixels, photo.width, photo.height, photo.width).unwrap();
-            score.add(&track, PictureReader::new(&track).unwrap().read(picture).result(), position);
+            score.add(&track, PictureReader::new(&track).unwrap().locate(picture), position);
         }
         format!("| {name} | {score}")
     };

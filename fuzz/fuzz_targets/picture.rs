@@ -31,8 +31,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     };
 
     let reader = PictureReader::new(track).unwrap();
-    let first = reader.read(picture);
-    for sighting in first.pose().map(|pose| reader.follow(picture, pose)).iter().chain([&first]) {
+    let first = reader.inspect(picture);
+    for sighting in
+        first.pose().map(|pose| reader.like(pose).inspect(picture)).iter().chain([&first])
+    {
         assert!(
             sighting
                 .result()

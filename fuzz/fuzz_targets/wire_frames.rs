@@ -18,7 +18,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     );
 
     let (mut buffer, mut samples, mut ends_well) = ([0; 1024], [0.0; 64], false);
-    WireReader::new(&mut buffer, &mut samples).feed(&stream, &mut |frame| {
+    WireReader::new(&mut buffer, &mut samples).feed(&stream, |frame| {
         ends_well = frame.is_ok_and(|wire| wire.frame == Frame::Window(&window));
     });
     assert!(ends_well);

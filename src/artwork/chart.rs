@@ -69,10 +69,7 @@ impl<'p> Chart<'p> {
         for (colour, dark) in [(BLACK, Some(true)), (PALE, Some(false)), (RED, None)] {
             let cells = inspection.cells().filter(|cell| cell.dark == dark);
             let boxes = cells.map(|cell| {
-                Contour::rectangle(
-                    point(x(cell.from.into()), -185.0),
-                    point(x(cell.to.into()), -160.0),
-                )
+                Contour::rectangle(point(x(cell.from), -185.0), point(x(cell.to), -160.0))
             });
             figures.push(Figure { layer: Layer::Clock, colour, area: boxes.collect(), path: None });
         }
@@ -126,8 +123,8 @@ impl<'p> Chart<'p> {
             let row = |across: f64, wanted: &dyn Fn(Option<bool>) -> bool| -> Vec<Vec<Point>> {
                 sighting
                     .cells()
-                    .filter(|(_, dark)| wanted(*dark))
-                    .map(|(cell, _)| vec![at(cell.start, across), at(cell.end, across)])
+                    .filter(|cell| wanted(cell.dark))
+                    .map(|cell| vec![at(cell.from, across), at(cell.to, across)])
                     .collect()
             };
             figures.push(lines(
@@ -138,13 +135,13 @@ impl<'p> Chart<'p> {
             for (colour, dark, reach) in
                 [(BLUE, Some(true), 0.25), (ORANGE, Some(false), 0.25), (RED, None, 0.6)]
             {
-                let cells = sighting.cells().filter(|(_, read)| *read == dark);
-                let boxes = cells.map(|(cell, _)| {
+                let cells = sighting.cells().filter(|cell| cell.dark == dark);
+                let boxes = cells.map(|cell| {
                     clockwise([
-                        at(cell.start, -reach),
-                        at(cell.start, reach),
-                        at(cell.end, reach),
-                        at(cell.end, -reach),
+                        at(cell.from, -reach),
+                        at(cell.from, reach),
+                        at(cell.to, reach),
+                        at(cell.to, -reach),
                     ])
                 });
                 figures.push(Figure {

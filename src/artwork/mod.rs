@@ -125,12 +125,12 @@ impl<'t> Artwork<'t> {
     }
 
     /// Swaps dark and light within the bands.
-    pub fn invert(self, invert: bool) -> Self {
+    pub fn inverted(self, invert: bool) -> Self {
         Self { invert, ..self }
     }
 
     /// Mirrors everything left to right, for film that is used emulsion down.
-    pub fn mirror(self, mirror: bool) -> Self {
+    pub fn mirrored(self, mirror: bool) -> Self {
         Self { mirror, ..self }
     }
 

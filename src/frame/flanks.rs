@@ -9,7 +9,7 @@ use super::{
 };
 
 /// How many columns at each end are suspected.
-const SUSPECTS: usize = 2;
+const SUSPECTS: usize = 3;
 /// A pixel may rise steadily over a few scans by chance, but seldom over this many.
 const STEADY_SCANS: usize = 5;
 
@@ -50,13 +50,28 @@ impl Flanks {
         }
         let suspicions: [Suspicion; 2 * SUSPECTS] =
             core::array::from_fn(|i| suspicion(&columns[i][..count], peak, length - 1 - i));
+        // Whatever stands outside a counter is no pixel either.
         let flanks = |least| {
-            let count = |end: &[Suspicion]| end.iter().take_while(|&&of| of >= least).count();
+            let count = |end: &[Suspicion]| {
+                end.iter().rposition(|&of| of >= least).map_or(0, |last| last + 1)
+            };
             Self(count(&suspicions[..SUSPECTS]), count(&suspicions[SUSPECTS..]))
         };
-        // Sensors have an even number of pixels.
-        let likely @ Self(before, after) = flanks(Suspicion::Likely);
-        if (length - before - after).is_multiple_of(2) { likely } else { flanks(Suspicion::Sure) }
+        let (sure, likely) = (flanks(Suspicion::Sure), flanks(Suspicion::Likely));
+        // A setting, such as the exposure, may follow a counter.
+        let is_setting =
+            |column: &[f32; BALLOT]| column[..count].iter().all(|&value| value == column[0]);
+        let with_setting =
+            (likely.0 > 0 && likely.0 < SUSPECTS && count > 1 && is_setting(&columns[likely.0]))
+                .then_some(Self(likely.0 + 1, likely.1));
+        // Sensors have a round number of pixels, so a mere suspicion must leave one: even where
+        // the count was odd, and a multiple of 16 where it was even already.
+        let pixels = |flanks: &Self| length - flanks.0 - flanks.1;
+        let round = if pixels(&sure).is_multiple_of(2) { 16 } else { 2 };
+        let suspected =
+            [with_setting, Some(likely), Some(Self(likely.0, sure.1))].into_iter().flatten();
+        let rounder = suspected.filter(|flanks| pixels(flanks).is_multiple_of(round));
+        rounder.max_by_key(|flanks| pixels(flanks).trailing_zeros()).unwrap_or(sure)
     }
 
     pub(super) fn strip(self, numbers: &[f32]) -> &[f32] {
@@ -68,13 +83,17 @@ impl Flanks {
 fn suspicion(column: &[f32], peak: f32, follow: usize) -> Suspicion {
     let Some(&last) = column.last() else { return Suspicion::None };
     let steps = || column.windows(2).map(|pair| pair[1] - pair[0]);
-    let (least, most) = (steps().fold(f32::MAX, f32::min), steps().fold(0.0, f32::max));
+    let least = steps().fold(f32::MAX, f32::min);
     let rises = column.len() > 1 && least > 0.0;
-    let counts = steps().all(|step| step == 1.0) && (column.len() > 2 || last <= 2.0);
-    let is_steady = column.len() >= STEADY_SCANS && most <= 2.0 * least;
+    // A counter may skip a frame, or wrap round.
+    let ones = steps().filter(|&step| step == 1.0).count();
+    let counts =
+        ones > 0 && 4 * ones >= 3 * (column.len() - 1) && (column.len() > 2 || last <= 2.0);
+    let is_steady = column.len() >= STEADY_SCANS && least >= 0.0 && last > column[0];
     if last > 2.0 * peak && (rises || (least >= 0.0 && last > f32::from(u16::MAX))) {
         Suspicion::Sure
-    } else if (rises && (counts || is_steady))
+    } else if counts
+        || is_steady
         || (column.len() > 1 && column.iter().all(|&value| value == follow as f32))
     {
         Suspicion::Likely

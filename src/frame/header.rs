@@ -74,6 +74,15 @@ impl Header {
         self.named || !earlier.named
     }
 
+    /// Whether `row` lacks a cell, so that the columns after its data may have moved into it.
+    pub(super) fn is_short(&self, row: &[u8]) -> bool {
+        let empty = row.iter().rev().take_while(|&&byte| byte == self.delimiter).count();
+        self.data > 1
+            && self.after > 0
+            && cells(&row[preamble(row)..], self.delimiter).count() + empty
+                < self.before + self.data + self.after
+    }
+
     /// The data in `row`, if the row fits this header. One named column may hold a whole list.
     pub(super) fn data(&self, row: &[u8]) -> Option<Range<usize>> {
         let start = preamble(row);
@@ -105,13 +114,16 @@ pub(super) fn columns(row: &[u8], numbers: RangeInclusive<usize>) -> Option<Rang
     (!numbers.is_empty()).then_some(place)
 }
 
-/// The length of a comment mark, or of the stamp that a serial monitor puts before every line.
-fn preamble(line: &[u8]) -> usize {
+/// The length of the stamp that a serial monitor puts before every line.
+pub(super) fn stamp(line: &[u8]) -> usize {
     let stamps = Tokens::new(line, false).take_while(|(token, _)| *token == Token::Stamp);
-    match stamps.filter(|(_, place)| line[place.clone()].ends_with(b">")).last() {
-        Some((_, place)) => place.end,
-        None => line.iter().take_while(|byte| b"#%".contains(byte)).count(),
-    }
+    let arrows = stamps.filter(|(_, place)| line[place.clone()].ends_with(b">"));
+    arrows.last().map_or(0, |(_, place)| place.end)
+}
+
+/// The length of that stamp, or of a comment mark.
+fn preamble(line: &[u8]) -> usize {
+    stamp(line).max(line.iter().take_while(|byte| b"#%".contains(byte)).count())
 }
 
 fn delimiter(line: &[u8]) -> u8 {

@@ -17,6 +17,11 @@ use super::{
 };
 use crate::seal::CHECKSUM;
 
+/// The prime of the FNV hash.
+const DIGEST: u32 = 0x0100_0193;
+/// What names a sensor stands within this many bytes before its frame.
+const MAX_PREFIX: usize = 80;
+
 /// Finds the frame in `line`, which is a row of the table under `header` if it fits it.
 pub(super) fn parse(
     line: &[u8],
@@ -43,7 +48,15 @@ pub(super) fn parse(
         header.is_none_or(|header| header.delimiter != b',') && token::has_decimal_commas(text);
     let record = in_line(text, &TextFormat { column: None, ..*format }, decimal_comma)?;
     let place = cell.start + record.place.start..cell.start + record.place.end;
-    Ok(Record { place, form: !record.form, trusted: true, ..record })
+    // Short rows are believed only if they are the usual thing.
+    let is_short = header.is_some_and(|header| format.column.is_none() && header.is_short(line));
+    Ok(Record {
+        place,
+        form: !record.form ^ u32::from(is_short),
+        trusted: !is_short,
+        is_picked: true,
+        ..record
+    })
 }
 
 /// Numbers in a list.
@@ -117,7 +130,8 @@ impl Choice<'_> {
         }
         self.runs += 1;
         let (line, format) = (self.line, self.format);
-        let numbers = Tokens::new(&line[run.place.clone()], self.decimal_comma).numbers();
+        // Not only `Token::Number`: hexadecimal may start with a letter.
+        let numbers = Tokens::new(&line[run.place.clone()], self.decimal_comma).values();
         let numbers = numbers.map(|(text, place)| {
             let start = run.place.start + place.start + (place.len() - text.len()) / 2;
             (text, start..start + text.len())
@@ -157,8 +171,16 @@ impl Choice<'_> {
     fn offer(&mut self, record: Result<Record, Skip>, run: &Run, company: usize) {
         let label = &self.line[run.label.clone()];
         let rank = match self.format.column {
-            Some(wanted) if !has_name(label, wanted) => return,
-            Some(_) => 0,
+            Some(wanted) if has_name(label, wanted) => 0,
+            // As `left` picks `[left] window=`, and `enc[1]` picks itself.
+            Some(wanted)
+                if (names::data_rank(label).is_some()
+                    || !wanted.bytes().all(|byte| byte.is_ascii_alphabetic()))
+                    && mentions(&self.line[..run.place.start], wanted) =>
+            {
+                1
+            }
+            Some(_) => return,
             None => names::data_rank(label).unwrap_or(usize::MAX),
         };
         match record {
@@ -166,11 +188,12 @@ impl Choice<'_> {
             Err(_) => {}
             Ok(_) if self.best.is_some() && rank >= self.rank => self.tied |= rank == self.rank,
             Ok(record) => {
-                let form = if label.is_empty() {
-                    company as u32
-                } else {
-                    CHECKSUM.checksum(label) ^ company as u32
-                };
+                // A number in a label may be a counter, as in `scan12`.
+                let letters = label.iter().filter(|byte| !byte.is_ascii_digit());
+                let form = letters
+                    .fold(0_u32, |digest, &byte| digest.wrapping_mul(DIGEST) ^ u32::from(byte))
+                    .wrapping_mul(DIGEST)
+                    ^ company as u32;
                 let record = Record {
                     form,
                     trusted: company == 0,
@@ -201,11 +224,12 @@ impl Choice<'_> {
             record.notation == Notation::Symbols && (1..=MAX_FLANKING).contains(&spare);
         let (label, is_list) =
             (&self.line[label], matches!(record.notation, Notation::Symbols | Notation::Samples));
-        let letters = label.iter().filter(|byte| !byte.is_ascii_digit());
-        let stem = letters.fold(0_u32, |digest, &byte| digest.rotate_left(5) ^ u32::from(byte));
+        let before = &self.line[record.place.start.saturating_sub(MAX_PREFIX)..record.place.start];
+        let words = Tokens::new(before, false).find(|(token, _)| *token == Token::Word);
         Ok(Record {
             form: record.form ^ company,
-            label: (!label.is_empty()).then(|| (CHECKSUM.checksum(label), stem)),
+            label: CHECKSUM.checksum(label),
+            prefix: words.map_or(0, |(_, first)| CHECKSUM.checksum(&before[first.start..])),
             is_cut: is_list && wrap::is_cut(self.line, record.place.clone()),
             trusted: record.trusted && (named || (alone && !may_be_counted)),
             ..record
@@ -217,4 +241,14 @@ impl Choice<'_> {
 fn has_name(label: &[u8], wanted: &str) -> bool {
     let mut names = label.split(|&byte| byte == b' ').chain([label]);
     names.any(|name| name.eq_ignore_ascii_case(wanted.as_bytes()))
+}
+
+/// Whether `wanted` stands in the last of `text`, and not as part of a longer word.
+fn mentions(text: &[u8], wanted: &str) -> bool {
+    let text = &text[text.len().saturating_sub(MAX_PREFIX)..];
+    let is_apart = |at: Option<usize>| {
+        at.and_then(|at| text.get(at)).is_none_or(|byte| !byte.is_ascii_alphanumeric())
+    };
+    memchr::memmem::find_iter(text, wanted)
+        .any(|at| is_apart(at.checked_sub(1)) && is_apart(Some(at + wanted.len())))
 }

@@ -49,26 +49,35 @@ pub enum Frame<'a> {
 }
 
 /// Why part of a stream gave no [`Frame`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Skip {
     /// A title, a comment, a header, a message or noise.
+    #[error("not a frame")]
     Text,
     /// Symbols, but fewer than a window has.
+    #[error("fewer symbols than a window has")]
     Short,
     /// A number that is no window of this alphabet, but may be a packed word.
+    #[error("a number that is no window")]
     Number,
     /// A packed word with more bits than a window has.
+    #[error("a packed word with too many bits")]
     WideWord,
     /// A possible frame under a name, or among columns, that nothing marks as the sensor's.
+    #[error("nothing marks it as the sensor's")]
     Unnamed,
     /// A line with more than one possible frame, or one of several sensors that take turns.
+    #[error("more than one possible frame or sensor")]
     Several,
     /// More than the reader's buffers hold.
+    #[error("too long for the buffers")]
     Long,
-    /// A binary frame that fails its checksum, or a line known to have lost bytes.
+    /// A binary frame that fails its checksum, or a line that was garbled or has lost bytes.
+    #[error("damaged on the way")]
     Damaged,
     /// A binary frame from a later release.
+    #[error("from a later release")]
     Version,
 }

@@ -38,8 +38,11 @@ pub(super) struct Record {
     pub(super) length: usize,
     /// A digest of its label and its company on the line, equal for lines from one `print`.
     pub(super) form: u32,
-    /// Digests of its label, and of the letters in that, if it has one.
-    pub(super) label: Option<(u32, u32)>,
+    /// Digests of its label, and of all from the first word up to it; 0 if there is none.
+    pub(super) label: u32,
+    pub(super) prefix: u32,
+    /// Whether a header or a column's number marked out its cells.
+    pub(super) is_picked: bool,
     pub(super) trusted: bool,
     /// Whether the line itself shows that part of it is missing.
     pub(super) is_cut: bool,

@@ -45,6 +45,8 @@ pub struct TextReader<'a> {
     line: u64,
     /// A list that the next line may carry on: its first line, and how much of `length` it is.
     open: Option<(Wrap, u64, usize)>,
+    /// Of the last line that had a frame.
+    last_length: Option<usize>,
     after_return: bool,
     /// Whether the line being read has lost bytes.
     broken: bool,
@@ -71,6 +73,7 @@ impl<'a> TextReader<'a> {
             length: 0,
             line: 1,
             open: None,
+            last_length: None,
             after_return: false,
             broken: false,
             encoding: Encoding::default(),
@@ -88,7 +91,7 @@ impl<'a> TextReader<'a> {
 
     /// Reads more of the stream. `each` gets the number of every line that is not blank, with its
     /// frame or why it has none.
-    pub fn feed(&mut self, mut bytes: &[u8], each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
+    pub fn feed(&mut self, mut bytes: &[u8], mut each: impl FnMut(u64, Result<Frame, Skip>)) {
         while let Some(end) = memchr::memchr2(b'\n', b'\r', bytes) {
             self.append(&bytes[..end]);
             // The zero is the other half of a UTF-16 return.
@@ -98,7 +101,7 @@ impl<'a> TextReader<'a> {
             if self.after_return && is_empty && bytes[end] == b'\n' {
                 self.length = joined;
             } else {
-                self.end_line(each);
+                self.end_line(&mut each);
             }
             self.after_return = bytes[end] == b'\r';
             bytes = &bytes[end + 1..];
@@ -107,14 +110,15 @@ impl<'a> TextReader<'a> {
     }
 
     /// Gives out what can be judged without more lines. Call it before waiting on a live source.
-    pub fn flush(&mut self, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
+    pub fn flush(&mut self, mut each: impl FnMut(u64, Result<Frame, Skip>)) {
         if let Some(usual) = self.usual.clone().or_else(|| self.elect(0, false)) {
-            self.release(Some(&usual), each);
+            self.release(Some(&usual), &mut each);
         }
     }
 
     /// Ends the stream: reads a last line that has no line end, and gives out all that is held.
-    pub fn finish(mut self, each: &mut impl FnMut(u64, Result<Frame, Skip>)) {
+    pub fn finish(mut self, mut each: impl FnMut(u64, Result<Frame, Skip>)) {
+        let each = &mut each;
         self.end_line(each);
         if let Some((_, first, joined)) = self.open.take() {
             self.read_line(first, self.start..self.start + joined, each);
@@ -160,10 +164,10 @@ impl<'a> TextReader<'a> {
         let place = middle + cleaned.start..middle + cleaned.end;
         if let Some((wrap, first, _)) = open {
             let (so_far, line) = (self.text[start..middle].trim_ascii(), &self.text[place.clone()]);
-            match wrap.goes_on(so_far, line, cleaned.start > 0) {
-                Some(_) if wrap.ends_with(line) => {
-                    self.text.copy_within(place.clone(), middle);
-                    return self.read_line(first, start..middle + place.len(), each);
+            match wrap.goes_on(so_far, line, cleaned.start > 0, &self.format) {
+                Some(skipped) if wrap.ends_with(line) => {
+                    self.text.copy_within(place.start + skipped..place.end, middle);
+                    return self.read_line(first, start..middle + place.len() - skipped, each);
                 }
                 Some(skipped) => {
                     return self.join(wrap, first, middle, place.start + skipped..place.end);
@@ -171,7 +175,7 @@ impl<'a> TextReader<'a> {
                 None => self.read_line(first, start..middle, each),
             }
         }
-        match Wrap::start(&self.text[place.clone()]) {
+        match Wrap::start(&self.text[place.clone()], &self.format) {
             Some((wrap, skipped)) => {
                 self.join(wrap, number, self.start, place.start + skipped..place.end)
             }
@@ -193,7 +197,7 @@ impl<'a> TextReader<'a> {
         place: Range<usize>,
         each: &mut impl FnMut(u64, Result<Frame, Skip>),
     ) {
-        let Some(mut items) = Items::of(&self.text[place.clone()]) else {
+        let Some(mut items) = Items::of(&self.text[place.clone()], &self.format) else {
             return self.read_item(number, place, each);
         };
         while let Some(item) = items.next(&self.text[place.clone()]) {
@@ -219,9 +223,11 @@ impl<'a> TextReader<'a> {
                 .and_then(|numbers| header::columns(line, numbers));
             let step = step::parse(columns.map_or(line, |columns| &line[columns]))
                 .filter(|&(symbol, _)| u16::from(symbol) < format.alphabet);
+            let frame = step.map(|(symbol, direction)| Frame::Step(symbol, direction));
+            self.last_length = frame.map(|_| line.len()).or(self.last_length);
             return each(
                 number,
-                step.map(|(symbol, direction)| Frame::Step(symbol, direction)).ok_or(Skip::Text),
+                frame.ok_or_else(|| self.garbled(&place, 0).unwrap_or(Skip::Text)),
             );
         }
 
@@ -237,6 +243,7 @@ impl<'a> TextReader<'a> {
             format.packed.is_none() && format.kind != Some(Kind::Windows) && self.usual.is_none();
         let row = may_be_row.then(|| Row::parse(line, format)).flatten();
         if row.is_none_or(|row| !self.listing.continues_with(row)) {
+            self.listing.break_at(row);
             self.end_listing(each);
         }
         if let Some(row) = row {
@@ -248,10 +255,24 @@ impl<'a> TextReader<'a> {
         match record {
             Ok(mut record) => {
                 record.place = place.start + record.place.start..place.start + record.place.end;
+                self.last_length = Some(place.len());
                 self.take(number, record, each);
             }
-            Err(skip) => each(number, Err(skip)),
+            Err(skip) => each(
+                number,
+                Err(self
+                    .garbled(&place, self.format.order)
+                    .filter(|_| skip != Skip::Short)
+                    .unwrap_or(skip)),
+            ),
         }
+    }
+
+    /// Tells a frame that was garbled from a message: it is about as long as the last frame's
+    /// line, and has nearly a window's `digits`.
+    fn garbled(&self, line: &Range<usize>, digits: usize) -> Option<Skip> {
+        let has = self.text[line.clone()].iter().filter(|byte| byte.is_ascii_digit()).count();
+        (self.last_length?.abs_diff(line.len()) <= 2 && has + 2 >= digits).then_some(Skip::Damaged)
     }
 
     /// Whether there was a listing that made a frame.
@@ -306,9 +327,7 @@ impl<'a> TextReader<'a> {
     fn elect(&self, first: usize, at_end: bool) -> Option<Usual> {
         let (ballot, format) = (&self.held[first..self.held_count], &self.format);
         let mut usual = Usual::elect(ballot, at_end)?;
-        if self.header.is_none()
-            && format.column.is_none()
-            && !format.keeps_counters
+        if !format.keeps_counters
             && let Some(length) = usual.scan_length()
         {
             usual.flanks =

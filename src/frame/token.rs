@@ -42,6 +42,13 @@ impl<'a> Tokens<'a> {
         Self { line, rest: line, decimal_comma }
     }
 
+    /// The text of each token that is no separator.
+    pub(super) fn values(self) -> impl Iterator<Item = (&'a [u8], Range<usize>)> + Clone {
+        let line = self.line;
+        self.filter(|(token, _)| *token != Token::Separator)
+            .map(move |(_, place)| (unquote(&line[place.clone()]), place))
+    }
+
     /// The text of each number.
     pub(super) fn numbers(self) -> impl Iterator<Item = (&'a [u8], Range<usize>)> + Clone {
         let line = self.line;
@@ -88,7 +95,9 @@ fn token(input: &[u8], decimal_comma: bool) -> Parsed<'_, Token> {
         value(Token::Bracket, one_of("[](){}<\"'")),
         value(Token::Junk, take(1_usize)),
     ));
-    preceded(not(alt((tag("#"), tag("//")))), token).parse(input)
+    // `Frame #12:` is counted, and has no comment.
+    let counted = value(Token::Stamp, (char('#'), digit1, char(':')));
+    alt((preceded(not(alt((tag("#"), tag("//")))), token), counted)).parse(input)
 }
 
 fn is_delimiter(byte: u8) -> bool {

@@ -13,6 +13,9 @@ use super::{
 /// counter look like longer windows, so two are not enough.
 pub(super) const QUORUM: usize = 3;
 
+/// The most sensors that are noticed to take turns.
+const MAX_SENSORS: usize = 4;
+
 /// What this stream's frames look like.
 #[derive(Clone, Debug)]
 pub(super) struct Usual {
@@ -23,8 +26,10 @@ pub(super) struct Usual {
     width: Option<usize>,
     /// Whether so many lines agree that a stray number among them is something else.
     is_settled: bool,
-    /// Whether several sensors take turns, so that no line can be taken for the one that is wanted.
-    is_shared: bool,
+    /// The prefixes of sensors that take turns, none of which can be taken for the one wanted.
+    turns: Option<[u32; MAX_SENSORS]>,
+    /// The label, if nearly all lines have it. One that differs by a number is another sensor's.
+    label: Option<u32>,
     pub(super) flanks: Flanks,
 }
 
@@ -44,10 +49,14 @@ impl Usual {
         };
         // A trusted form beats any other once it has repeated.
         let standing = |record: &&Record| {
+            let enough = match record.notation {
+                Notation::Symbols => QUORUM,
+                // Boot messages have addresses on lines of their own.
+                Notation::Packed(_) => 2.max(records.len() / 4),
+                _ => 2,
+            };
             (
-                record.trusted
-                    && peers(record).count()
-                        >= if record.notation == Notation::Symbols { QUORUM } else { 2 },
+                record.trusted && peers(record).count() >= enough,
                 peers(record).count(),
                 record.trusted,
             )
@@ -59,8 +68,8 @@ impl Usual {
             records.iter().any(|other| !same_form(sample, other) && peers(other).count() >= QUORUM);
         let is_unopposed = at_end && votes == records.len();
         let quorum = if sample.is_scan() { 2 } else { QUORUM };
-        let is_shared = take_turns(records, sample);
-        if !(sample.trusted || is_shared || is_unopposed || (votes >= quorum && !has_rival)) {
+        let turns = turns(records);
+        if !(sample.trusted || turns.is_some() || is_unopposed || (votes >= quorum && !has_rival)) {
             return None;
         }
 
@@ -85,6 +94,10 @@ impl Usual {
                 let alike = peers(sample).filter(|other| other.place.len() == width).count();
                 alike >= QUORUM && alike + 1 >= votes
             });
+        let with_label = |label: u32| peers(sample).filter(|other| other.label == label).count();
+        let label = peers(sample)
+            .map(|other| other.label)
+            .find(|&label| with_label(label) > QUORUM.max(votes / 2));
         let is_settled = peers(sample).filter(|other| !other.is_packed()).count()
             > QUORUM.max(3 * records.len() / 4);
         Some(Self {
@@ -92,32 +105,49 @@ impl Usual {
             length,
             width,
             is_settled,
-            is_shared,
+            turns,
+            label,
             flanks: Flanks::default(),
         })
     }
 
+    /// The length of the scans, unless a header says which numbers are their pixels.
     pub(super) fn scan_length(&self) -> Option<usize> {
-        self.length.filter(|_| self.sample.is_scan())
+        self.length.filter(|_| self.sample.is_scan() && !self.sample.is_picked)
     }
 
     /// Whether `record` is just like the frames so far.
     pub(super) fn fits(&self, record: &Record) -> bool {
-        self.is_shared
+        self.turns.map_or_else(
+            || {
+                same_form(&self.sample, record)
+                    && self.length.is_none_or(|length| length == record.length)
+                    && !self.is_stray(record)
+                    && self.width.is_none_or(|width| width <= record.place.len())
+            },
+            |turns| turns.contains(&record.prefix),
+        )
+    }
+
+    /// Whether `record` is another sensor's, or a number among windows of digits.
+    fn is_stray(&self, record: &Record) -> bool {
+        (self.is_settled && record.is_packed())
             || (same_form(&self.sample, record)
-                && self.length.is_none_or(|length| length == record.length)
-                && !(self.is_settled && record.is_packed())
-                && self.width.is_none_or(|width| width <= record.place.len()))
+                && self.label.is_some_and(|label| label != record.label))
     }
 
     /// Whether enough lines like `record` would mean that the sensor's output has changed.
     pub(super) fn yields_to(&self, record: &Record) -> bool {
-        record.trusted || record.is_scan() || same_form(&self.sample, record)
+        !self.is_stray(record)
+            && (record.trusted || record.is_scan() || same_form(&self.sample, record))
     }
 
     pub(super) fn judge(&self, record: &Record, order: usize) -> Verdict {
-        if self.is_shared {
+        if self.turns.is_some() {
             return Verdict::Skip(Skip::Several);
+        }
+        if self.is_stray(record) {
+            return Verdict::Skip(Skip::Unnamed);
         }
         let is_usual = same_form(&self.sample, record);
         if self.sample.is_scan() && matches!(record.notation, Notation::Samples | Notation::Symbols)
@@ -134,7 +164,6 @@ impl Usual {
             _ if !is_usual && (!record.trusted || (record.is_packed() && record.form != 0)) => {
                 Verdict::Skip(Skip::Unnamed)
             }
-            _ if self.is_settled && record.is_packed() => Verdict::Skip(Skip::Unnamed),
             _ if record.is_cut || self.width.is_some_and(|width| record.place.len() < width) => {
                 Verdict::Cut
             }
@@ -153,20 +182,23 @@ impl Usual {
     }
 }
 
-/// Whether `sample` takes turns with another sensor: one whose label differs only by a number, or
-/// the only other one, or one that also gives scans.
-fn take_turns(records: &[Record], sample: &Record) -> bool {
-    let is_rival = |other: &Record| {
-        let (Some(ours), Some(theirs)) = (sample.label, other.label) else { return false };
-        let both =
-            records.iter().filter(|record| [Some(ours), Some(theirs)].contains(&record.label));
-        let turns =
-            both.clone().zip(both.clone().skip(1)).filter(|(a, b)| a.label != b.label).count();
-        turns >= 3
-            && (other.trusted, other.is_scan()) == (sample.trusted, sample.is_scan())
-            && (ours.1 == theirs.1 || both.count() == records.len() || sample.is_scan())
+/// What stands before the frames of each sensor, if several take strict turns from the first line
+/// of `records` to the last.
+fn turns(records: &[Record]) -> Option<[u32; MAX_SENSORS]> {
+    let repeats = |sensors: &usize| {
+        records.len() >= 2 * sensors
+            && records.iter().zip(&records[*sensors..]).all(|(a, b)| a.prefix == b.prefix)
     };
-    records.iter().any(is_rival)
+    let turn = &records[..(1..=MAX_SENSORS).find(repeats).filter(|&sensors| sensors > 1)?];
+    let is_alike = |other: &Record| {
+        other.prefix != 0
+            && (other.trusted, other.is_scan()) == (turn[0].trusted, turn[0].is_scan())
+    };
+    // Three or more sensors are numbered.
+    let is_family =
+        turn.len() == 2 || turn.iter().all(|other| same_form(&turn[0], other) || other.is_scan());
+    (is_family && turn.iter().all(is_alike))
+        .then(|| core::array::from_fn(|i| turn[i % turn.len()].prefix))
 }
 
 /// The verdict where the neighbours agree on nothing.

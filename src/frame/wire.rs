@@ -124,7 +124,7 @@ impl WireEncoder {
     ) -> Result<&'b [u8], StoreError> {
         let body = match payload {
             Payload::Window(window) if window.len() > MAX_WINDOW => {
-                return Err(StoreError::BufferTooSmall);
+                return Err(StoreError::WindowTooLong);
             }
             Payload::Window(window) => {
                 let highest = window.iter().flatten().fold(1, |highest, &symbol| highest | symbol);
@@ -210,7 +210,7 @@ impl<'a> WireReader<'a> {
     }
 
     /// Reads more of the stream. `each` gets every frame, or why some bytes were none.
-    pub fn feed(&mut self, bytes: &[u8], each: &mut impl FnMut(Result<WireFrame, Skip>)) {
+    pub fn feed(&mut self, bytes: &[u8], mut each: impl FnMut(Result<WireFrame, Skip>)) {
         let mut start = 0;
         for end in memchr::memchr_iter(DELIMITER, bytes) {
             self.append(&bytes[start..end]);

@@ -3,43 +3,61 @@
 
 use core::ops::Range;
 
-use super::token::{Token, Tokens};
+use super::{
+    TextFormat, header, record,
+    token::{self, Token, Tokens},
+};
+
+const BRACKETS: [[u8; 2]; 3] = [*b"[]", *b"{}", *b"()"];
 
 /// How a list goes on from one line to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Wrap {
-    /// Until its square bracket closes.
-    Brackets,
+    /// Until this bracket closes it.
+    Brackets(u8),
     /// With a dash before each item.
     Dashes,
 }
 
 impl Wrap {
     /// How `line` may go on, if it ends within a list, and how many of its bytes to pass over.
-    pub(super) fn start(line: &[u8]) -> Option<(Self, usize)> {
-        if let Some(skipped) = Self::Dashes.goes_on(&[], line, false) {
-            return Some((Self::Dashes, skipped));
+    pub(super) fn start(line: &[u8], format: &TextFormat) -> Option<(Self, usize)> {
+        // A second dash starts a list within a list.
+        let outer = if line.starts_with(b"- - ") { 2 } else { 0 };
+        if let Some(skipped) = Self::Dashes.goes_on(&[], &line[outer..], false, format) {
+            return Some((Self::Dashes, outer + skipped));
         }
-        are_values(&line[memchr::memrchr(b'[', line)? + 1..]).then_some((Self::Brackets, 0))
+        let at = memchr::memrchr3(b'[', b'{', b'(', line)?;
+        let [_, close] = BRACKETS.into_iter().find(|&[open, _]| open == line[at])?;
+        are_values(&line[at + 1..]).then_some((Self::Brackets(close), 0))
     }
 
     /// How many bytes of `line` to pass over, if it carries on from the lines `so_far`.
-    pub(super) fn goes_on(self, so_far: &[u8], line: &[u8], is_indented: bool) -> Option<usize> {
-        match self {
-            Self::Dashes => line.strip_prefix(b"- ").filter(|item| are_values(item)).map(|_| 2),
-            Self::Brackets => {
-                // A stray bracket in garbage must not swallow the frames after it.
-                let is_expected =
-                    is_indented || so_far.ends_with(b",") || matches!(line, [b']' | b'\t', ..]);
-                let values = line.split(|&byte| byte == b']').next()?;
-                (is_expected && !line.is_empty() && are_values(values)).then_some(0)
-            }
-        }
+    pub(super) fn goes_on(
+        self,
+        so_far: &[u8],
+        line: &[u8],
+        is_indented: bool,
+        format: &TextFormat,
+    ) -> Option<usize> {
+        let Self::Brackets(close) = self else {
+            let item = line.strip_prefix(b"- ")?;
+            return (are_values(item) && !is_window(item, format)).then_some(2);
+        };
+        let stamp = header::stamp(line);
+        let (rest, values) = (&line[stamp..], line[stamp..].split(|&byte| byte == close).next()?);
+        // A stray bracket in garbage must not swallow the frames after it.
+        let is_expected = is_indented
+            || matches!(so_far, [.., b','] | [b'[' | b'{'] | [.., b' ' | b'=' | b':', b'[' | b'{'])
+            || matches!(rest, [b'\t', ..] | [b' ', b' ', ..])
+            || values.trim_ascii().is_empty();
+        let is_frame = is_window(values.strip_suffix(b",").unwrap_or(values), format);
+        (is_expected && !line.is_empty() && are_values(values) && !is_frame).then_some(stamp)
     }
 
     /// Whether `line` is the last of its list.
     pub(super) fn ends_with(self, line: &[u8]) -> bool {
-        self == Self::Brackets && line.contains(&b']')
+        matches!(self, Self::Brackets(close) if line.contains(&close))
     }
 }
 
@@ -49,14 +67,16 @@ pub(super) fn is_cut(line: &[u8], place: Range<usize>) -> bool {
     let (before, after) = (&line[..place.start], &line[place.end..]);
     let before = &before[..before.len() - before.iter().rev().take_while(is_padding).count()];
     let after = &after[after.iter().take_while(is_padding).count()..];
-    (before.ends_with(b"[") && !after.contains(&b']'))
-        || (after.starts_with(b"]") && !before.contains(&b'['))
-        || (before.ends_with(b"...") && before.contains(&b'['))
-        || after.starts_with(b"...")
+    let is_lone = |[open, close]: [u8; 2]| {
+        (before.ends_with(&[open]) && !after.contains(&close))
+            || (after.starts_with(&[close]) && !before.contains(&open))
+            || (before.ends_with(b"...") && before.contains(&open))
+    };
+    BRACKETS.into_iter().any(is_lone) || after.starts_with(b"...")
 }
 
-/// The items of a line that is a list of several lists or objects. It does not borrow the line, so
-/// that the reader can go on using its buffer.
+/// The items of a line that is a list of several lists, objects or quoted windows. It does not
+/// borrow the line, so that the reader can go on using its buffer.
 #[derive(Clone, Copy)]
 pub(super) struct Items {
     from: usize,
@@ -64,19 +84,27 @@ pub(super) struct Items {
 }
 
 impl Items {
-    pub(super) fn of(line: &[u8]) -> Option<Self> {
+    pub(super) fn of(line: &[u8], format: &TextFormat) -> Option<Self> {
         let from = memchr::memchr(b'[', line)? + 1;
+        let first = line[from..].trim_ascii_start().first()?;
         let brackets =
-            [*b"[]", *b"{}"].into_iter().find(|pair| line.get(from) == Some(&pair[0]))?;
+            BRACKETS.into_iter().chain([*b"\"\"", *b"''"]).find(|[open, _]| open == first)?;
         let mut ahead = Self { from, brackets };
-        ahead.next(line).and(ahead.next(line)).map(|_| Self { from, brackets })
+        let (item, _) = (ahead.next(line)?, ahead.next(line)?);
+        (brackets[0] != brackets[1] || is_window(&line[item], format))
+            .then_some(Self { from, brackets })
     }
 
     pub(super) fn next(&mut self, line: &[u8]) -> Option<Range<usize>> {
-        let after = |from: usize, byte: u8| Some(from + memchr::memchr(byte, &line[from..])?);
-        let start = after(self.from, self.brackets[0])? + 1;
-        self.from = after(start, self.brackets[1])?;
-        Some(start..self.from)
+        let [open, close] = self.brackets;
+        let start = self.from + memchr::memchr(open, &line[self.from..])? + 1;
+        let mut depth = 1_usize;
+        let length = memchr::memchr2_iter(open, close, &line[start..]).find(|&at| {
+            depth = if line[start + at] == close { depth - 1 } else { depth + 1 };
+            depth == 0
+        })?;
+        self.from = start + length + 1;
+        Some(start..start + length)
     }
 }
 
@@ -85,4 +113,12 @@ fn are_values(text: &[u8]) -> bool {
         matches!(token, Token::Number | Token::Separator)
             || matches!(&text[place], b"..." | b"'" | b"\"")
     })
+}
+
+/// Whether an item is a frame by itself. With so few digits, it may as well be a sample.
+fn is_window(item: &[u8], format: &TextFormat) -> bool {
+    let item = token::unquote(item);
+    item.len() > 4
+        && record::digits(item, 0..item.len(), format)
+            .is_ok_and(|record| record.length == item.len())
 }

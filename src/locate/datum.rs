@@ -12,8 +12,9 @@ use crate::{Direction, Pattern};
 ///
 /// let pattern = Pattern::from(Decoder::counting(Sequence::binary(10)?));
 /// let datum = Datum::new(100.0, Direction::Backward);
-/// assert_eq!(datum.measure(&pattern, &Fix::at(90)), (10.0, 0));
-/// assert_eq!(datum.measure(&pattern, &Fix::at(101)), (1023.0, -1));
+/// let [before, beyond] = [90, 101].map(|index| datum.measure(&pattern, &Fix::at(index)));
+/// assert_eq!((before.position, before.turns), (10.0, 0));
+/// assert_eq!((beyond.position, beyond.turns), (1023.0, -1));
 /// # Ok::<(), onetrack::sequence::SequenceError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,15 +23,25 @@ pub struct Datum {
     direction: Direction,
 }
 
+/// A fix as a [`Datum`] counts it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Travel {
+    /// Symbols from the zero: from 0 to below `P` on a closed track, and of either sign on a strip.
+    pub position: f64,
+    /// The whole turns before those. A strip has none.
+    pub turns: i64,
+}
+
 impl Datum {
     /// A datum at position `zero`, in symbols, that counts up in `direction`.
     pub const fn new(zero: f64, direction: Direction) -> Self {
         Self { zero, direction }
     }
 
-    /// The symbols from the zero to `fix`, and the whole turns before them. On a closed track the
-    /// first is from 0 to below `P`; on a strip it may be negative, and there are no turns.
-    pub fn measure(&self, pattern: &Pattern, fix: &Fix) -> (f64, i64) {
+    /// How far `fix` is from the zero.
+    pub fn measure(&self, pattern: &Pattern, fix: &Fix) -> Travel {
         let turns = fix.motion.map_or(0, |motion| motion.turns);
         let (position, turns) = match self.direction {
             Direction::Forward => (fix.position() - self.zero, turns),
@@ -38,10 +49,11 @@ impl Datum {
         };
         let length = pattern.last_index() as f64 + 1.0;
         if !pattern.is_closed() || (0.0..length).contains(&position) {
-            return (position, turns);
+            return Travel { position, turns };
         }
         let laps = libm::floor(position / length);
         // Rounding can carry a position just below zero all the way round.
-        ((position - laps * length).min(length.next_down()), turns.saturating_add(laps as i64))
+        let position = (position - laps * length).min(length.next_down());
+        Travel { position, turns: turns.saturating_add(laps as i64) }
     }
 }

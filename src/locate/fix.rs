@@ -81,6 +81,9 @@ pub enum Refusal {
     /// So much was erased, or so many errors allowed, that the search hit its bound on work.
     #[error("too damaged to search within the work limit")]
     WorkLimit,
+    /// A scan has more pixels than the workspace, or any scanner, has room for.
+    #[error("no room for so many pixels; lend a workspace of `Scanner::workspace_len`")]
+    NoRoom,
     /// The follower has not yet seen enough to be sure.
     #[error("not yet confirmed by the frames that follow")]
     Unconfirmed,

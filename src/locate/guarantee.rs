@@ -54,7 +54,7 @@ impl Guarantee {
 
     /// How many errors are always noticed, if none is corrected.
     pub const fn detects(&self) -> u32 {
-        self.distance - 1
+        self.distance.saturating_sub(1)
     }
 
     /// How many errors can always be corrected, with none in reserve.

@@ -13,7 +13,7 @@ pub(crate) mod search;
 pub(crate) mod tally;
 mod window;
 
-pub use datum::Datum;
+pub use datum::{Datum, Travel};
 pub use fix::{Candidates, Evidence, Fix, Motion, Refusal};
 pub use follower::Follower;
 pub use guarantee::Guarantee;

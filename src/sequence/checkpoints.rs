@@ -113,12 +113,13 @@ impl<'a> Checkpoints<'a> {
     ///
     /// # Errors
     /// If the buffer is too small.
-    pub fn to_slice<'b>(&self, buffer: &'b mut [u8]) -> Result<&'b mut [u8], StoreError> {
+    pub fn to_slice<'b>(&self, buffer: &'b mut [u8]) -> Result<&'b [u8], StoreError> {
         let sequence = &self.sequence;
         SEAL.close(
             &(sequence.alphabet(), sequence.order() as u8, sequence.prefer, self.stored()),
             buffer,
         )
+        .map(|stored| &*stored)
     }
 
     /// Uses what [`Self::to_slice`] stored, in place and at any alignment.

@@ -94,7 +94,12 @@ struct View {
 
 impl Simulator<'_> {
     /// What `camera` sees when the track is at `position`.
+    ///
+    /// # Panics
+    /// If the camera's size or scale is not above zero, or its blur is below it.
     pub fn photograph(&mut self, camera: &Camera, position: f64) -> Photograph {
+        let size = camera.width.min(camera.height) as f64 * camera.scale.unwrap_or(camera.fill);
+        assert!(size > 0.0 && camera.blur >= 0.0, "no camera has this size, scale and blur");
         let mut setup = Simulator::new(self.track, camera.setup);
         let view = View::new(&mut setup, camera);
         let (width, height, positions) =

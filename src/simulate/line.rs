@@ -64,7 +64,11 @@ impl Default for LineSensor {
 
 impl Simulator<'_> {
     /// What `sensor` sees with its middle at `position`.
+    ///
+    /// # Panics
+    /// If the sensor's scale is not above zero, or its blur is below it.
     pub fn scan(&mut self, sensor: &LineSensor, position: f64) -> Vec<u16> {
+        assert!(sensor.scale > 0.0 && sensor.blur >= 0.0, "no sensor has this scale and blur");
         let half = sensor.pixels as f64 / 2.0;
         let (smudge, glare_side) =
             (self.uniform(-0.8, 0.8) * half, self.uniform(-1.0, 1.0).signum());

@@ -103,7 +103,7 @@ impl<'a> Pattern<'a> {
     /// # Errors
     /// If the pattern is not cut from a sequence whose alphabet is a power of two, or a word is
     /// wider than a window.
-    pub fn index_of_each(
+    pub fn for_each_index(
         &self,
         words: &[u64],
         mut each: impl FnMut(Option<u64>),

@@ -183,13 +183,12 @@ impl Guide {
         // Each cell that was read: its middle in symbols from the start of symbol `fix.index`, and
         // its station.
         let (per_symbol, centre) =
-            (track.line_code().cells_per_symbol() as f64, self.stations.len() as f32 / 2.0);
+            (track.line_code().cells_per_symbol() as f64, self.stations.len() as f64 / 2.0);
         let cells: Vec<_> = inspection.cells().collect();
         let (number, cell) =
             cells.iter().enumerate().find(|(_, cell)| cell.from <= centre && centre < cell.to)?;
-        let into_cell = f64::from(
-            if backward { cell.to - centre } else { centre - cell.from } / (cell.to - cell.from),
-        );
+        let into_cell =
+            if backward { cell.to - centre } else { centre - cell.from } / (cell.to - cell.from);
         let first = libm::round(f64::from(fix.fraction) * per_symbol - into_cell) - number as f64;
         let read = (0..).zip(&cells).filter(|(_, cell)| cell.dark.is_some());
         let read: Vec<(f64, Station)> = read
@@ -207,8 +206,8 @@ impl Guide {
     }
 
     /// The station at a place in the profile, where sample `i` covers `i..i + 1`.
-    fn station(&self, at: f32) -> Option<Station> {
-        let at = f64::from(at) - 0.5;
+    fn station(&self, at: f64) -> Option<Station> {
+        let at = at - 0.5;
         let [a, b] = *self.stations.get(at as usize..)?.first_chunk()?;
         Some(Station {
             middle: a.middle + (b.middle - a.middle) * (at - f64::from(at as u32)),

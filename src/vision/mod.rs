@@ -22,7 +22,6 @@ mod seed;
 mod verdict;
 
 use alloc::{vec, vec::Vec};
-use core::ops::Range;
 
 pub use picture::{Picture, PictureError};
 pub use pose::Pose;
@@ -34,7 +33,11 @@ use self::{
     runs::{Match, Runs},
     seed::Seed,
 };
-use crate::{Fix, Refusal, Scanner, Track, locate::Candidates, sequence::SequenceError};
+use crate::{
+    Fix, Refusal, Scanner, Track,
+    locate::{Candidates, Cell},
+    sequence::SequenceError,
+};
 
 /// The search starts on a copy about this many pixels wide, and goes finer until it succeeds.
 const COARSEST: usize = 400;
@@ -57,7 +60,7 @@ const MAX_MATCHES: usize = 12;
 /// let photo = Simulator::new(&track, 1).photograph(&Camera::default(), 64.0);
 ///
 /// let picture = Picture::new(&photo.pixels, photo.width, photo.height, photo.width)?;
-/// let fix = PictureReader::new(&track)?.read(picture).result()?;
+/// let fix = PictureReader::new(&track)?.locate(picture)?;
 /// assert!((track.degrees(fix.position()).unwrap() - 90.0).abs() < 0.002);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -68,6 +71,8 @@ pub struct PictureReader<'t> {
     scanner: Scanner<'t>,
     mirrored: bool,
     inverted: bool,
+    /// Where the band lay in an earlier picture.
+    earlier: Option<Pose>,
 }
 
 /// What was found in one picture.
@@ -89,6 +94,7 @@ impl<'t> PictureReader<'t> {
             scanner: Scanner::new(track)?.proposing(),
             mirrored: false,
             inverted: false,
+            earlier: None,
         })
     }
 
@@ -102,8 +108,29 @@ impl<'t> PictureReader<'t> {
         Self { inverted, scanner: self.scanner.inverted(inverted), ..self }
     }
 
-    /// Searches the whole picture for the track.
-    pub fn read(&self, picture: Picture) -> Sighting {
+    /// Looks first where the band lay in an earlier picture from the same camera, which spares the
+    /// search. The track may have moved any distance along itself.
+    pub const fn like(self, earlier: &Pose) -> Self {
+        Self { earlier: Some(*earlier), ..self }
+    }
+
+    /// Finds the track in `picture`, and its position.
+    ///
+    /// # Errors
+    /// With the cause, unless exactly one place fits.
+    pub fn locate(&self, picture: Picture) -> Result<Fix, Refusal> {
+        self.inspect(picture).result
+    }
+
+    /// As [`Self::locate`], with the pose and what was seen on the way.
+    pub fn inspect(&self, picture: Picture) -> Sighting {
+        let near = self
+            .earlier
+            .map(|pose| self.try_guide(picture, &Guide::of_pose(&pose, picture), false));
+        near.filter(|sighting| sighting.result.is_ok()).unwrap_or_else(|| self.search(picture))
+    }
+
+    fn search(&self, picture: Picture) -> Sighting {
         let (mut furthest, mut tried) = (Sighting::refused(Refusal::NoCode), vec![]);
         let mut settles = |sighting: Sighting| {
             let is_conclusive = sighting.is_conclusive(self.track.pattern().order());
@@ -134,13 +161,6 @@ impl<'t> PictureReader<'t> {
             furthest.result = Err(cause);
         }
         Sighting { bars, ..furthest }
-    }
-
-    /// Looks first where the band lay in an earlier picture from the same camera, which is several
-    /// times quicker. The track may have moved any distance along itself.
-    pub fn follow(&self, picture: Picture, earlier: &Pose) -> Sighting {
-        let sighting = self.try_guide(picture, &Guide::of_pose(earlier, picture), false);
-        if sighting.result.is_ok() { sighting } else { self.read(picture) }
     }
 
     /// Reads along `guide`, and against it too if `both_ways`.
@@ -254,9 +274,9 @@ impl Sighting {
         self.reading.as_ref().map(|reading| &reading.pose)
     }
 
-    /// The cells in view: the positions that each covers, and whether it was read as dark.
-    pub fn cells(&self) -> impl Iterator<Item = (Range<f64>, Option<bool>)> {
-        self.reading.iter().flat_map(|reading| reading.cells.iter().cloned())
+    /// The cells in view, in track order.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.reading.iter().flat_map(|reading| reading.cells.iter().copied())
     }
 
     /// After a refusal, the two ends of each bar in the rows that were tried, in pixels.

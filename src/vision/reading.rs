@@ -1,7 +1,6 @@
 //! Reads every cell that a pose puts in view.
 
 use alloc::{vec, vec::Vec};
-use core::ops::Range;
 
 use super::{
     Picture, Pose,
@@ -12,6 +11,7 @@ use super::{
 use crate::{
     Fix, Refusal, Track,
     locate::{
+        Cell,
         scan::cells::{self, Place},
         tally::Tally,
     },
@@ -33,7 +33,7 @@ pub(super) struct Reading {
     pub(super) result: Result<Fix, Refusal>,
     /// The symbols that agree with the track, less a multiple of those that contradict it.
     pub(super) support: i64,
-    pub(super) cells: Vec<(Range<f64>, Option<bool>)>,
+    pub(super) cells: Vec<Cell>,
 }
 
 /// One symbol in view.
@@ -60,7 +60,7 @@ impl Reading {
             Some((Self::new(track, picture, &fit, inverted), fit.misfit))
         };
         let (flat, misfit) = attempt(false)?;
-        let unread = flat.cells.iter().filter(|(_, dark)| dark.is_none()).count();
+        let unread = flat.cells.iter().filter(|cell| cell.dark.is_none()).count();
         let is_doubtful =
             flat.result.is_err() || misfit > MIN_BEND || 16 * unread > flat.cells.len();
         let is_better = |(bent, bent_misfit): &(Self, f64)| {
@@ -82,7 +82,7 @@ impl Reading {
             (0..).zip(code.cells(symbol.seen.unwrap_or(0))).map(|(i, dark): (u8, _)| {
                 let start =
                     fit.pose.origin as f64 + f64::from(symbol.offset) + f64::from(i) * width;
-                (start..start + width, symbol.seen.map(|_| dark == 1))
+                Cell { from: start, to: start + width, dark: symbol.seen.map(|_| dark == 1) }
             })
         });
         let support = i64::from(tally.agreed) - 3 * i64::from(tally.contradicted);

@@ -213,3 +213,22 @@ fn a_phone_s_sideways_picture_is_turned_upright() {
         (bench.field("wheel.toml phone.jpg", "degrees")[0].as_f64().unwrap() - 42.0).abs() < 0.005
     );
 }
+
+#[test]
+fn a_garbled_line_counts_as_a_missed_frame() {
+    let bench = Bench::new();
+    let log = bench.ok("simulate wheel.toml --speed 2 --frames 700");
+    let garble = |(i, line): (usize, &str)| match i % 7 {
+        6 => format!("{}~{}\n", &line[..4], &line[5..]),
+        _ => format!("{line}\n"),
+    };
+    bench.write("log", log.lines().enumerate().map(garble).collect::<String>());
+    let [lines, indexes] =
+        ["line", "index"].map(|name| bench.field("wheel.toml log --follow --max-step 2", name));
+    let placed =
+        lines.iter().zip(&indexes).filter_map(|(line, index)| line.as_u64().zip(index.as_u64()));
+    assert!(
+        placed.clone().count() > 590
+            && placed.clone().all(|(line, index)| index == 2 * (line - 1) % 360)
+    );
+}

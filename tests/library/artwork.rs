@@ -325,7 +325,7 @@ fn every_format_has_the_right_marks_with_any_options() {
                 .flat_map(|(k, i, m)| FLAT.map(|f| (k, i, m, f)))
         {
             let artwork =
-                Artwork::new(&track).kerf(kerf).invert(invert).mirror(mirror).clock(mirror);
+                Artwork::new(&track).kerf(kerf).inverted(invert).mirrored(mirror).clock(mirror);
             let page = page(&artwork, format);
             let is_dark = |along, across| {
                 let [x, y] = place(&track, along, across);

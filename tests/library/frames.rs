@@ -96,6 +96,8 @@ fn windows_are_read_as_people_save_them() {
         "{\"t\": 1$C, \"window\": \"$W\"}",
         "b'$W\\r\\n'",
         "spindle: $W",
+        "Frame #$C: $W",
+        "window$C: $W",
         "Fenster $W ok",
         "window: $W\r\ngpio: 0000000011",
         "位置: $W",
@@ -149,6 +151,8 @@ fn columns_and_packed_words() {
         (binary(), "Time,A,B,C,D,E,F,G,H,I,N".into(), "0.$C,$L"),
         (binary().column("3-12"), String::new(), "$C,1,$L,0"),
         (binary().column("enc0"), String::new(), "enc0 bits=$W\r\nenc1 bits=0000000011"),
+        (binary().column("left"), String::new(), "[left] window=$W\r\n[right] window=0000000011"),
+        (binary().column("enc[0]"), String::new(), "enc[0]=$W\r\nenc[1]=0000000011"),
         (binary(), "found\r\n0x48".into(), "$W"),
         (binary().column("2"), String::new(), "0000000011\t$W"),
         (binary().column("head"), String::new(), "head: 0x$X\r\nstatus: 0x1"),
@@ -167,6 +171,8 @@ fn what_is_not_a_frame_is_never_a_window() {
     for text in [
         BOOT.replace("clock: 1000000000", ""),
         two_fields,
+        log("sensor 1: $W\r\nsensor 2: $W"),
+        log("[left] window=$W\r\n[right] window=$W"),
         log("enc0: $W\r\nenc1: $W\r\nenc2: $W"),
         log("bits=$W\r\ndata=$W"),
         log("$W,$W"),
@@ -258,6 +264,19 @@ fn lists_may_run_over_lines_or_share_one() {
             "[{}]",
             each(&|list| format!("{{\"t\": 5, \"bits\": [{}]}}", list.join(","))).join(",")
         ),
+        each(&|list| format!("[\n{},\n{}\n]\n", list[..5].join(","), list[5..].join(","))).concat(),
+        each(&|list| {
+            format!(
+                "10:00:01.5 -> {{{},\n10:00:01.5 -> {}}}\n",
+                list[..5].join(","),
+                list[5..].join(",")
+            )
+        })
+        .concat(),
+        each(&|list| format!("- - {}\n", list.join("\n  - "))).concat(),
+        format!("[ \"{}\" ]", WORDS.join("\", \"")),
+        format!("[\n  \"{}\"\n]", WORDS.join("\",\n  \"")),
+        log("- $W"),
         format!("junk[\n{}", log("$W")),
     ] {
         assert_eq!(frames(binary(), &text), WORDS, "{text}");
@@ -272,13 +291,34 @@ fn a_counter_with_no_header_is_no_pixel() {
     let samples: Vec<f32> = (0..32).map(|pixel| (pixel * 37 % 100) as f32).collect();
     let list = samples.iter().map(f32::to_string).collect::<Vec<_>>().join(",");
     let scan = format!("{:?}", Frame::Scan(&samples));
-    for form in ["$C,$P", "0.0$C,$P", "1766000000.$C,$P", "$C,$C000,$P", "$P,$C", "32,$P"] {
+    for form in [
+        "$C,$P",
+        "0.0$C,$P",
+        "1766000000.$C,$P",
+        "$C,$C000,$P",
+        "$P,$C",
+        "32,$P",
+        "1,$C000,$P",
+        "$C000,500,$P",
+        "$C,$C,$C,$P",
+        "line scan\n$C,$P",
+    ] {
         let text = log(form).replace("$P", &list);
         assert_eq!(frames(binary(), &text), [&*scan; 6], "{form}");
         assert_ne!(frames(binary().keep_counters(), &text)[5], scan);
     }
+    // Two pixels that happen to rise, in an even number of them.
+    assert!(
+        frames(binary(), log("$C,$C,1,2,$P").replace("$P", &list))[5].starts_with("Scan([5.0, 5.0")
+    );
     let told = binary().only(Kind::Scans);
-    for (format, form) in [(told, "0.00$C,$V"), (told, "7,$C,$V"), (told.column("2"), "$C0,$V,1")] {
+    for (format, form) in [
+        (told, "$C.5,$V"),
+        (told, "7,$C,$V"),
+        (told, "$C0,$V"),
+        (told, "$C: $V"),
+        (told.column("2"), "$C0,$V,1"),
+    ] {
         let row = |(count, value): (usize, &f32)| {
             form.replace("$C", &count.to_string()).replace("$V", &value.to_string()) + "\n"
         };
@@ -288,6 +328,28 @@ fn a_counter_with_no_header_is_no_pixel() {
             "{form}"
         );
     }
+}
+
+#[test]
+fn strays_in_a_settled_log_are_skipped() {
+    for (form, stray) in [("$W", "0x3C\n0x48\n0x68\n"), ("enc0: $W", "enc1: 0000000011\n")] {
+        let settled = log(form).repeat(3);
+        assert_eq!(frames(binary(), [&*settled, stray, &settled].concat()), WORDS.repeat(6));
+    }
+    let bits = (0..10).map(|bit| format!("b{bit}")).collect::<Vec<_>>().join(",");
+    let lost_a_cell = format!("time,{bits},ok\n{}9,0,1,1,0,1,0,0,0,1,1\n", log("$C,$L,1"));
+    assert_eq!(frames(binary(), lost_a_cell), WORDS);
+    assert_eq!(frames(binary().packed(Radix::Hexadecimal), "01 A3\n00 E1\n00 B8\n"), [""; 0]);
+}
+
+#[test]
+fn a_listing_that_lost_a_line_is_cut() {
+    let listing =
+        |lost| (0..40).filter(move |&pixel| pixel != lost).map(|pixel| format!("{pixel},5\n"));
+    let text: String =
+        listing(20).chain(listing(99)).chain(listing(39)).chain(listing(99)).collect();
+    let is_cut: Vec<bool> = frames(binary(), text).iter().map(|frame| frame == "Cut").collect();
+    assert_eq!(is_cut, [true, true, false, true, false]);
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn picture(photo: &Photograph) -> Picture<'_> {
 }
 
 fn read(track: &Track, photo: &Photograph) -> Result<Fix, Refusal> {
-    PictureReader::new(track).unwrap().read(picture(photo)).result()
+    PictureReader::new(track).unwrap().locate(picture(photo))
 }
 
 fn assert_reads(seen: &Track, described: &Track, tolerance: f64, adjust: impl Fn(&mut Camera)) {
@@ -77,7 +77,7 @@ fn a_curled_disc_is_refused_or_its_uncertainty_shows_it() {
     let (track, mut placed) = (track(DISC, 256, LineCode::Plain), 0);
     for (setup, curl) in [(0, 1.0), (1, 2.0), (2, 1.5), (3, 3.0), (1, 6.0), (2, 10.0)] {
         let mut photo = photograph(&track, 77.7, setup, |_| {});
-        let flat = PictureReader::new(&track).unwrap().read(picture(&photo));
+        let flat = PictureReader::new(&track).unwrap().inspect(picture(&photo));
         let [x0, y0] = flat.pose().unwrap().centre().unwrap();
         // Seen aslant, the lifted sides move across the picture, by `curl` pixels at the rim.
         let level = |i: usize| {
@@ -161,7 +161,7 @@ fn exported_artwork_reads_back_through_a_warp() {
     let pixels: Vec<u8> = (0..801 * 701).map(&mut pixel).collect();
     // The last column is padding.
     let sighting =
-        PictureReader::new(&track).unwrap().read(Picture::new(&pixels, 800, 701, 801).unwrap());
+        PictureReader::new(&track).unwrap().inspect(Picture::new(&pixels, 800, 701, 801).unwrap());
     assert!((track.degrees(sighting.result().unwrap().position()).unwrap() - 40.0).abs() < 0.01);
     let [x, y] = sighting.pose().unwrap().centre().unwrap();
     assert!((x - 400.0).hypot(y - 350.0) < 0.1);
@@ -174,12 +174,8 @@ fn a_mirrored_disc_is_reported_as_such() {
         let photo =
             photograph(&track, 33.3, 1, |camera| (camera.mirrored, camera.scale) = (true, scale));
         assert_eq!(read(&track, &photo), Err(Refusal::Mirrored));
-        let fix = PictureReader::new(&track)
-            .unwrap()
-            .mirrored(true)
-            .read(picture(&photo))
-            .result()
-            .unwrap();
+        let fix =
+            PictureReader::new(&track).unwrap().mirrored(true).locate(picture(&photo)).unwrap();
         assert!(error(&track, &fix, 33.3).abs() < 0.01);
     }
 }
@@ -188,10 +184,11 @@ fn a_mirrored_disc_is_reported_as_such() {
 fn following_finds_the_band_where_it_was_or_anywhere_else() {
     let track = track(DISC, 150, LineCode::Manchester);
     let reader = PictureReader::new(&track).unwrap();
-    let pose = *reader.read(picture(&photograph(&track, 5.0, 2, |_| {}))).pose().unwrap();
+    let pose = *reader.inspect(picture(&photograph(&track, 5.0, 2, |_| {}))).pose().unwrap();
     for setup in [2, 3] {
         let fix = reader
-            .follow(picture(&photograph(&track, 99.9, setup, |_| {})), &pose)
+            .like(&pose)
+            .inspect(picture(&photograph(&track, 99.9, setup, |_| {})))
             .result()
             .unwrap();
         assert!(error(&track, &fix, 99.9).abs() < 0.005);
@@ -219,7 +216,7 @@ fn other_parts_and_blank_pictures_are_refused() {
     {
         assert_eq!(
             reader
-                .read(Picture::new(&vec![level; side * side], side, side, side).unwrap())
+                .inspect(Picture::new(&vec![level; side * side], side, side, side).unwrap())
                 .result(),
             Err(cause)
         );

@@ -163,10 +163,7 @@ fn a_refusal_names_its_cause() {
             "{cause:?}: {refusals:?}"
         );
     }
-    assert_eq!(
-        Scanner::new(&track).unwrap().locate(&[0_u8; 128], &mut []),
-        Err(Refusal::WorkLimit)
-    );
+    assert_eq!(Scanner::new(&track).unwrap().locate(&[0_u8; 128], &mut []), Err(Refusal::NoRoom));
 }
 
 #[test]

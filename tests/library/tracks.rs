@@ -57,7 +57,7 @@ fn a_window_is_found_exactly_if_it_is_on_the_track() {
         }
         if let Some(decoder) = pattern.decoder() {
             let mut found = vec![];
-            pattern.index_of_each(&words, |index| found.push(index)).unwrap();
+            pattern.for_each_index(&words, |index| found.push(index)).unwrap();
             assert_eq!(found, expected);
             assert_decodes(&track.with_decoder(Decoder::counting(*decoder.sequence())).unwrap());
         }

@@ -31,7 +31,7 @@ fn read(bytes: &[u8]) -> Vec<(u32, u32, String)> {
     let (mut buffer, mut samples, mut frames) = ([0; 4096], [0.0; 1024], vec![]);
     let mut reader = WireReader::new(&mut buffer, &mut samples);
     for chunk in bytes.chunks(5) {
-        reader.feed(chunk, &mut |frame| {
+        reader.feed(chunk, |frame| {
             frames.extend(frame.map(|wire| {
                 (
                     wire.counter,

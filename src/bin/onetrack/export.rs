@@ -199,8 +199,8 @@ impl Part {
     fn artwork<'t>(&self, track: &'t Track) -> Artwork<'t> {
         let mut artwork = Artwork::new(track)
             .kerf(self.kerf.unwrap_or(0.0))
-            .invert(self.invert)
-            .mirror(self.mirror);
+            .inverted(self.invert)
+            .mirrored(self.mirror);
         artwork = artwork.bare(self.bare).clock(self.clock).centre_mark(self.centre_mark);
         if let Some(across) = self.flat {
             artwork = artwork.flat(across);

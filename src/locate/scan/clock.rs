@@ -120,7 +120,8 @@ impl Runs {
         }
         let (mut warp, mut spread) = fit.solve(half_field / width, stiffness);
 
-        // The border of a smudge lies anywhere, and would bend the lattice just where it must bridge.
+        // The border of a smudge lies anywhere, and would bend the lattice just where it must
+        // bridge.
         let longest = (self.longest as f32 + 1.0) * width * MAX_STRETCH;
         let bounds_dirt = |i: usize, edge: f32| {
             let is_far =

@@ -17,14 +17,14 @@ pub struct Inspection<'w> {
     cells: &'w [f32],
 }
 
-/// One cell of a scan.
+/// One cell of a scan or a picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Cell {
-    /// Its lower border, where pixel `i` covers `i..i + 1`.
-    pub from: f32,
+    /// Its lower border: in a scan, where pixel `i` covers `i..i + 1`; in a picture, as a position.
+    pub from: f64,
     /// Its upper border.
-    pub to: f32,
+    pub to: f64,
     /// Whether it was read as dark; `None` if it was erased.
     pub dark: Option<bool>,
 }
@@ -84,8 +84,8 @@ impl<'w> Inspection<'w> {
                 let [a, b] = [cell, cell + 1]
                     .map(|border| pixels as f32 / 2.0 + sign * warp.pixel(border as f32));
                 Cell {
-                    from: a.min(b),
-                    to: a.max(b),
+                    from: a.min(b).into(),
+                    to: a.max(b).into(),
                     dark: (soft.abs() > 0.2).then_some(soft > 0.0),
                 }
             })

@@ -162,7 +162,7 @@ impl<'t> Scanner<'t> {
     /// Finds the position at the middle of `samples`.
     ///
     /// # Errors
-    /// With the cause, unless exactly one place fits. [`Refusal::WorkLimit`] means more than
+    /// With the cause, unless exactly one place fits. [`Refusal::NoRoom`] means more than
     /// [`Self::MAX_PIXELS`] samples, or a workspace shorter than [`Self::workspace_len`].
     pub fn locate<S: Sample>(&self, samples: &[S], workspace: &mut [f32]) -> Result<Fix, Refusal> {
         let mut workspace = Workspace::split(workspace, samples.len())?;
@@ -317,7 +317,7 @@ impl<'w> Workspace<'w> {
             return Err(Refusal::TooFewSymbols);
         }
         if pixels > Scanner::MAX_PIXELS || floats.len() < Scanner::workspace_len(pixels) {
-            return Err(Refusal::WorkLimit);
+            return Err(Refusal::NoRoom);
         }
         let mut arrays = floats.chunks_exact_mut(pixels);
         let mut next = || arrays.next().unwrap_or_default();

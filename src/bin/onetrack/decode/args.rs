@@ -66,7 +66,7 @@ pub(crate) struct Args {
     /// Read only the column or label of this name, or columns by number from 1: 3, or 3-11
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     pub(super) column: Option<String>,
-    /// Every window has this many symbols; needed for packed words longer than the order
+    /// Every window has this many symbols, or cells with --cells; needed for packed words longer than the order
     #[arg(long, value_name = "M", value_parser = values::count(1, MAX_WINDOW), help_heading = "Input")]
     pub(super) window: Option<usize>,
     /// Windows are raw Manchester cells, starting at either half of a symbol

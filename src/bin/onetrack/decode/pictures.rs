@@ -185,7 +185,8 @@ fn reader<'s>(session: &Session<'s>) -> Result<PictureReader<'s>> {
 /// Searches `picture`, first at `pose` if there is one, and leaves there the last pose that gave a
 /// fix.
 fn look(reader: &PictureReader, picture: Picture, pose: &mut Option<Pose>) -> Sighting {
-    let sighting = pose.map_or_else(|| reader.read(picture), |pose| reader.follow(picture, &pose));
+    let sighting =
+        pose.map_or_else(|| reader.inspect(picture), |pose| reader.like(&pose).inspect(picture));
     *pose = sighting.result().ok().and(sighting.pose().copied()).or(*pose);
     sighting
 }
@@ -238,7 +239,7 @@ fn report(
     }
     if number == 1 && sighting.result().is_err() {
         session.summary.fits_inverted =
-            reader(session)?.inverted(!session.args.inverted).read(picture).result().is_ok();
+            reader(session)?.inverted(!session.args.inverted).locate(picture).is_ok();
     }
     let result = session.placer.confirm(sighting.result()).map_err(Failure::Refused);
     session.record(origin, &Outcome { result, is_fine: true })?;

@@ -7,7 +7,10 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail};
-use onetrack::{Direction, Fix, locate::Datum};
+use onetrack::{
+    Direction, Fix,
+    locate::{Datum, Travel},
+};
 
 use super::{
     Args, Subject,
@@ -113,7 +116,7 @@ impl<'s> Report<'s> {
 
     fn measure(&mut self, fix: &Fix) -> Measure {
         let datum = Datum::new(*self.zero.get_or_insert(fix.position()), self.direction);
-        let ((position, turns), track) =
+        let (Travel { position, turns, .. }, track) =
             (datum.measure(&self.subject.pattern, fix), self.subject.track.as_ref());
         let sign = if self.direction == Direction::Forward { 1.0 } else { -1.0 };
         Measure {

@@ -22,6 +22,9 @@ use crate::{
     files::{self, Replace},
 };
 
+/// After so many lost frames in a row, more say nothing new.
+const MAX_LOST: usize = 1 << 16;
+
 pub(super) struct Session<'s> {
     pub(super) args: &'s Args,
     pub(super) subject: &'s Subject,
@@ -31,6 +34,8 @@ pub(super) struct Session<'s> {
     /// Bare windows that wait to be decoded together.
     words: Vec<u64>,
     origins: Vec<Origin>,
+    /// Lines that were frames once. A reader reports them ahead of frames that it holds back.
+    lost_lines: Vec<u64>,
     frames_left: u64,
     has_plotted: bool,
     has_bad_file: bool,
@@ -46,6 +51,7 @@ impl<'s> Session<'s> {
             report: Report::new(args, subject, names_files)?,
             words: vec![],
             origins: vec![],
+            lost_lines: vec![],
             frames_left: args.frames.unwrap_or(u64::MAX),
             has_plotted: false,
             has_bad_file: false,
@@ -57,6 +63,7 @@ impl<'s> Session<'s> {
     }
 
     pub(super) fn start_file(&mut self, path: &Path) {
+        self.lost_lines.clear();
         self.report.start_file(path);
     }
 
@@ -68,15 +75,30 @@ impl<'s> Session<'s> {
         Ok(())
     }
 
+    /// Notes a skipped line, if the sensor may have moved during it.
+    pub(super) fn note_loss(&mut self, line: u64, skip: Skip) {
+        if matches!(skip, Skip::Short | Skip::Damaged | Skip::Long)
+            && self.lost_lines.len() < MAX_LOST
+        {
+            self.lost_lines.push(line);
+        }
+    }
+
     pub(super) fn take(&mut self, origin: Origin, frame: Result<Frame, Skip>) -> Result<()> {
         let frame = match frame {
             _ if self.is_done() => return Ok(()),
             Ok(frame) => frame,
             Err(skip) => {
                 self.summary.skip(skip, origin.line);
+                origin.line.into_iter().for_each(|line| self.note_loss(line, skip));
                 return Ok(());
             }
         };
+        let lost = self.lost_lines.partition_point(|&lost| Some(lost) < origin.line);
+        if lost > 0 {
+            self.placer.miss(lost as u32);
+            self.lost_lines.drain(..lost);
+        }
         self.summary.kept.push(frame);
         if let Some(word) = self.placer.packed(frame) {
             self.words.push(word);
@@ -127,7 +149,7 @@ impl<'s> Session<'s> {
             return Ok(());
         }
         let mut origins = self.origins.drain(..);
-        self.subject.pattern.index_of_each(&self.words, |index| {
+        self.subject.pattern.for_each_index(&self.words, |index| {
             let outcome = Outcome {
                 result: index.map(Fix::at).ok_or(Failure::Refused(Refusal::NotOnTrack)),
                 is_fine: false,

@@ -153,7 +153,7 @@ impl<'b> Stream<'b> {
             pending.drain(..pending.len() - pending.len() % (raw.size * raw.count));
         }
         self.feed_wire(bytes, session)?;
-        self.with_text(session, |reader, mut each| reader.feed(bytes, &mut each))?;
+        self.with_text(session, |reader, each| reader.feed(bytes, each))?;
         if self
             .text
             .as_ref()
@@ -171,7 +171,7 @@ impl<'b> Stream<'b> {
 
     /// Gives out the lines that were held to be judged by their neighbours, if they can be.
     pub(super) fn release(&mut self, session: &mut Session) -> Result<()> {
-        self.with_text(session, |reader, mut each| reader.flush(&mut each))
+        self.with_text(session, |reader, each| reader.flush(each))
     }
 
     /// Says that bytes were lost here. Returns about how many frames they held.
@@ -201,7 +201,7 @@ impl<'b> Stream<'b> {
             self.early_lines
                 .drain(..)
                 .for_each(|(line, skip)| session.summary.skip(skip, Some(line)));
-            reader.finish(&mut |line, frame| {
+            reader.finish(|line, frame| {
                 keep_first_error(&mut result, || take_line(line, frame, session))
             });
             result?;
@@ -212,7 +212,7 @@ impl<'b> Stream<'b> {
 
     fn feed_wire(&mut self, bytes: &[u8], session: &mut Session) -> Result<()> {
         let (Some(reader), mut result) = (&mut self.wire, Ok(())) else { return Ok(()) };
-        reader.feed(bytes, &mut |frame| {
+        reader.feed(bytes, |frame| {
             // A frame with a true checksum is no accident.
             if matches!(frame, Ok(_) | Err(Skip::Version)) {
                 self.text = None;
@@ -232,7 +232,8 @@ impl<'b> Stream<'b> {
         let (Some(reader), mut result) = (&mut self.text, Ok(())) else { return Ok(()) };
         read(reader, &mut |line, frame| match frame {
             Err(skip) if self.wire.is_some() && self.early_lines.len() < CHUNK => {
-                self.early_lines.push((line, skip))
+                session.note_loss(line, skip);
+                self.early_lines.push((line, skip));
             }
             _ => {
                 self.wire.take_if(|_| frame.is_ok());
@@ -250,10 +251,6 @@ fn keep_first_error(result: &mut Result<()>, step: impl FnOnce() -> Result<()>) 
 }
 
 fn take_line(line: u64, frame: Result<Frame, Skip>, session: &mut Session) -> Result<()> {
-    // A line of too few symbols is most likely what is left of a frame.
-    if frame == Err(Skip::Short) {
-        session.placer.miss(1);
-    }
     session.take(Origin { line: Some(line), ..Origin::default() }, frame)
 }
 

@@ -48,8 +48,8 @@ pub(crate) struct Args {
     #[arg(long, default_value_t = 0.0, value_parser = between(0.0, 1e9), help_heading = "Motion")]
     pub(super) swing: f64,
 
-    /// Symbols in a window [default: the order, or one more for cells]
-    #[arg(long, value_name = "M", value_parser = count(1, MAX_WINDOW / 2), help_heading = "Windows, cells and steps")]
+    /// Symbols in a window, or cells with --as cells [default: enough for the order]
+    #[arg(long, value_name = "M", value_parser = count(1, MAX_WINDOW), help_heading = "Windows, cells and steps")]
     pub(super) window: Option<usize>,
     /// The chance that a symbol is misread
     #[arg(long, default_value_t = 0.0, value_parser = between(0.0, 1.0), help_heading = "Windows, cells and steps")]

@@ -2,7 +2,10 @@
 
 mod args;
 
-use std::io::{Cursor, Write};
+use std::{
+    io::{Cursor, Write},
+    path::{self, PathBuf},
+};
 
 use anyhow::{Context, Result, bail};
 pub(crate) use args::Args;
@@ -38,6 +41,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let is_picture = still.is_some() || files::extension(&args.output) == "y4m";
     let kind = args.kind.unwrap_or(if is_picture { Kind::Pictures } else { Kind::Windows });
     let frames = args.frames.unwrap_or(if still.is_some() { 1 } else { 100 });
+    let shortest = track.pattern().order() * if kind == Kind::Cells { 2 } else { 1 };
+    let absolute = |path: &PathBuf| path::absolute(path).ok();
     match kind {
         _ if is_picture && kind != Kind::Pictures => {
             bail!("that file name is a picture's; leave out --as, or choose another")
@@ -68,10 +73,12 @@ pub(crate) fn run(args: &Args) -> Result<()> {
                  --error-rate"
             )
         }
-        _ if args.window.is_some_and(|length| length < track.pattern().order()) => {
-            bail!("--window must be at least the order, {}", track.pattern().order())
+        _ if args.window.is_some_and(|length| length < shortest) => {
+            bail!("--window must be at least {shortest}")
         }
-        _ if args.truth.as_ref() == Some(&args.output) => bail!("give --truth a file of its own"),
+        _ if args.truth.as_ref().is_some_and(|truth| absolute(truth) == absolute(&args.output)) => {
+            bail!("give --truth a file of its own")
+        }
         _ => {}
     }
     let mut run = Run {
@@ -110,10 +117,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 
 impl Run<'_> {
     fn window(&self) -> usize {
+        let order = self.track.pattern().order();
         // Cells that start in mid-symbol have half a symbol at each end.
-        self.args
-            .window
-            .unwrap_or(self.track.pattern().order() + usize::from(self.kind == Kind::Cells))
+        self.args.window.unwrap_or(if self.kind == Kind::Cells { 2 * order + 1 } else { order })
     }
 
     fn line_sensor(&self) -> LineSensor {
@@ -141,7 +147,8 @@ impl Run<'_> {
         let half_scan = self.args.pixels as f64 / self.line_sensor().scale / 2.0;
         let (low, high) = match self.kind {
             _ if is_closed => (0.0, length),
-            Kind::Windows | Kind::Cells => (0.0, length - self.window() as f64 + 0.25),
+            Kind::Windows => (0.0, length - self.window() as f64 + 0.25),
+            Kind::Cells => (0.0, length - self.window() as f64 / 2.0 + 0.25),
             Kind::Scans => {
                 (half_scan.min(length / 2.0 - 0.5), (length - half_scan).max(length / 2.0))
             }
@@ -209,7 +216,7 @@ impl Run<'_> {
                     symbols
                         .flat_map(|symbol| code.cells(symbol))
                         .skip(skipped)
-                        .take(2 * self.window())
+                        .take(self.window())
                         .collect(),
                     (2.0 * position).floor() / 2.0,
                 )
