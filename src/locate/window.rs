@@ -33,7 +33,7 @@ pub struct Locator<'p> {
 
 impl<'p> Locator<'p> {
     /// The default bound on the decodes for one window: some milliseconds on a PC.
-    pub const DEFAULT_WORK_LIMIT: u64 = 1 << 16;
+    pub(crate) const DEFAULT_WORK_LIMIT: u64 = 1 << 16;
 
     /// A locator that corrects as many errors as it can while it would still notice one more.
     ///
@@ -48,7 +48,8 @@ impl<'p> Locator<'p> {
         Self { max_errors: Some(errors), ..self }
     }
 
-    /// Refuses at once a window that would take more than `decodes` decodes to search.
+    /// Refuses at once a window that would take more than `decodes` decodes to search. The
+    /// default is 65,536.
     pub const fn work_limit(self, decodes: u64) -> Self {
         Self { work_limit: decodes, ..self }
     }

@@ -280,7 +280,8 @@ impl Sighting {
     }
 
     /// After a refusal, the two ends of each bar in the rows that were tried, in pixels.
-    pub fn bars(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
+    #[cfg_attr(not(feature = "artwork"), expect(dead_code, reason = "only overlays draw them"))]
+    pub(crate) fn bars(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
         self.bars
             .iter()
             .map(|bar| [-1.0, 1.0].map(|end| bar.middle + bar.half() * end).map(|at| [at.x, at.y]))

@@ -14,7 +14,7 @@ const MIN_RANGE: u8 = 12;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum PictureError {
-    /// A side is zero, or there are more pixels than [`Picture::MAX_PIXELS`].
+    /// A side is zero, or there are more than 2^28 pixels.
     #[error("a picture must have from 1 to 2^28 pixels; scale it down")]
     Size,
     /// The stride is less than the width, or the buffer ends before the last row does.
@@ -42,7 +42,7 @@ pub(super) struct Reduced {
 
 impl<'p> Picture<'p> {
     /// The most pixels in a picture.
-    pub const MAX_PIXELS: usize = 1 << 28;
+    const MAX_PIXELS: usize = 1 << 28;
 
     /// Borrows a buffer whose rows start `stride` bytes apart, such as a video frame's Y plane.
     ///
