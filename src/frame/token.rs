@@ -49,7 +49,7 @@ impl<'a> Tokens<'a> {
             .map(move |(_, place)| (unquote(&line[place.clone()]), place))
     }
 
-    /// The text of each number.
+    /// The text of each number. A part cut from a quoted list has odd quotes, which these omit.
     pub(super) fn numbers(self) -> impl Iterator<Item = (&'a [u8], Range<usize>)> + Clone {
         let line = self.line;
         self.filter(|(token, _)| *token == Token::Number)

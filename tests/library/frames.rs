@@ -92,6 +92,7 @@ fn windows_are_read_as_people_save_them() {
         "$C,$W",
         "0.2$C;$W;3,3",
         "0.2$C,$L",
+        "\"1$C\",\"$Q\"",
         "t=$C window=$W v=3.3",
         "{\"t\": 1$C, \"window\": \"$W\"}",
         "b'$W\\r\\n'",
