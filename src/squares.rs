@@ -41,10 +41,7 @@ impl<const N: usize, T: Real> Squares<N, T> {
     #[inline(always)]
     pub(crate) fn add(&mut self, row: &[T; N], weight: T) {
         for i in 0..N {
-            let weighted = row[i] * weight;
-            for j in i..N {
-                self.0[i][j] += weighted * row[j];
-            }
+            self.add_to_equation(i, row, weight);
         }
     }
 
@@ -53,10 +50,15 @@ impl<const N: usize, T: Real> Squares<N, T> {
     #[inline]
     pub(crate) fn add_sparse(&mut self, row: &[T; N], weight: T) {
         for i in (0..N).filter(|&i| row[i] != T::ZERO) {
-            let weighted = row[i] * weight;
-            for j in i..N {
-                self.0[i][j] += weighted * row[j];
-            }
+            self.add_to_equation(i, row, weight);
+        }
+    }
+
+    #[inline(always)]
+    fn add_to_equation(&mut self, i: usize, row: &[T; N], weight: T) {
+        let weighted = row[i] * weight;
+        for j in i..N {
+            self.0[i][j] += weighted * row[j];
         }
     }
 

@@ -108,8 +108,8 @@ pub(super) fn numbers(text: &str) -> Option<RangeInclusive<usize>> {
 /// Where these columns of `row` lie, if it has them all.
 pub(super) fn columns(row: &[u8], numbers: RangeInclusive<usize>) -> Option<Range<usize>> {
     let start = preamble(row);
-    let cell =
-        |number: usize| cells(&row[start..], delimiter(&row[start..])).nth(number.checked_sub(1)?);
+    let delimiter = delimiter(&row[start..]);
+    let cell = |number: usize| cells(&row[start..], delimiter).nth(number.checked_sub(1)?);
     let place = start + cell(*numbers.start())?.start..start + cell(*numbers.end())?.end;
     (!numbers.is_empty()).then_some(place)
 }

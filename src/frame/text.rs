@@ -313,8 +313,8 @@ impl<'a> TextReader<'a> {
             vote::same_form(&pair[0], &pair[1])
                 && (pair[0].length, pair[0].is_packed()) == (pair[1].length, pair[1].is_packed())
         };
-        let latest = held.last_chunk::<QUORUM>().filter(|latest| latest.windows(2).all(agree));
-        if self.usual.is_some() && latest.is_some() {
+        let is_steady = held.last_chunk::<QUORUM>().is_some_and(|last| last.windows(2).all(agree));
+        if self.usual.is_some() && is_steady {
             // The sensor's output has changed, as where two logs were joined.
             self.usual = self.elect(held.len() - QUORUM, false);
             self.settle(false, each);

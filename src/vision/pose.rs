@@ -114,6 +114,11 @@ impl Pose {
         self.cells_per_symbol
     }
 
+    /// The length of a cell at the origin, in pixels.
+    pub(super) fn cell(&self) -> f64 {
+        self.frame(0.0, 0.0).along.length() / self.cells_per_symbol
+    }
+
     /// How many symbols to each side of the origin may be in view.
     pub(super) fn reach(&self) -> f64 {
         let across_the_picture = 3.5 / self.pitch;

@@ -119,7 +119,7 @@ pub(super) fn refine(
     // A narrow look is less noisy and less troubled by shading, now that the edges are known.
     let probe = Probe { reach: 2.2 * fit.blur + 1.0, ..probe };
     // A wide look places an edge only to within one of its samples, so close in by stages.
-    let mut reach = fit.pose.frame(0.0, 0.0).along.length() / fit.pose.per_symbol() / 2.0;
+    let mut reach = fit.pose.cell() / 2.0;
     while reach > NARROWING * probe.reach && reach.is_finite() {
         reach /= NARROWING;
         measure(&Probe { reach, ..probe }, &fit.pose, &blocks, &chosen, ROUGH_BLOCKS, &mut edges)?;
@@ -261,6 +261,7 @@ impl Refined {
 
     /// Keeps only as much distortion as is evident. Round a ring it is much like perspective, so
     /// always allowing for it would make a good lens's positions several times as noisy.
+    /// Bends, if there are any, are expected to be as large as those found.
     fn doubt_distortion(&mut self, edges: &[Edge]) {
         let [first, second] = DISTORTION;
         let (found, deviation) = (self.pose.terms[first], self.deviation(|pose| pose.terms[first]));

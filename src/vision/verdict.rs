@@ -124,7 +124,7 @@ pub(super) fn judge(
 /// Tracks of one order share long stretches. A pose can fit such a stretch of another part, but
 /// beyond it the pose drifts off the cells, and within it the fit is strained.
 fn is_another_part(track: &Track, fit: &Refined, symbols: &[Symbol], tally: &Tally) -> bool {
-    let cell = fit.pose.frame(0.0, 0.0).along.length() / fit.pose.per_symbol();
+    let cell = fit.pose.cell();
     let is_flawless = tally.erased + tally.contradicted == 0;
     // Whatever covers the band leaves erasures too, where a code that has slipped does not.
     let has_slipped = |near: &[Symbol]| {
@@ -138,7 +138,7 @@ fn is_another_part(track: &Track, fit: &Refined, symbols: &[Symbol], tally: &Tal
     };
     let has_strays =
         |near: &[Symbol]| near.iter().map(|symbol| symbol.strays).sum::<usize>() >= STRAYS.0;
-    // Nor does it often turn symbols both ways.
+    // Whatever covers the band seldom turns symbols both ways.
     let is_other_code = |near: &[Symbol]| {
         let turned = |to| {
             near.iter().filter(|symbol| symbol.seen == Some(to) && symbol.expected != to).count()

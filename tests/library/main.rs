@@ -4,6 +4,7 @@ mod artwork;
 mod frames;
 mod motion;
 mod pictures;
+mod readers;
 mod scans;
 mod sequence;
 mod stored;

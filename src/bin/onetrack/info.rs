@@ -128,8 +128,11 @@ impl Facts {
             json!({"smallest_mark": track.smallest_mark()}),
         );
         let (span, twice, fourfold) = (mm(n as f64 * pitch), 2 * n, 4 * n);
-        self.add("sensor sees", format!("at least {n} symbols ({span}); {twice} to detect an error, {fourfold} to correct one \
-             safely"), json!({}));
+        let needs = format!(
+            "at least {n} symbols ({span}); {twice} to detect an error, {fourfold} to correct one \
+             safely"
+        );
+        self.add("sensor sees", needs, json!({}));
         let fingerprint = format!("{:08x}", track.fingerprint());
         self.add("fingerprint", fingerprint.clone(), json!({"fingerprint": fingerprint}));
     }

@@ -145,7 +145,9 @@ impl Run<'_> {
             .into_iter()
             .max_by_key(|&(count, _)| count)?;
         // A bare window fits some other way by chance, so few frames prove nothing.
-        let is_bare = matches!(&summary.kept.0[0], OwnedFrame::Window(window) if window.len() < 2 * subject.pattern.order());
+        let checked = 2 * subject.pattern.order();
+        let is_bare =
+            matches!(&summary.kept.0[0], OwnedFrame::Window(seen) if seen.len() < checked);
         ((kept >= 8 || !is_bare) && 10 * count >= 8 * kept && 10 * count > 12 * now).then_some(best)
     }
 
