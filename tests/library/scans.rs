@@ -263,6 +263,21 @@ fn ragged_edges_are_borne_and_show_in_the_uncertainty() {
 }
 
 #[test]
+fn ragged_edges_show_in_the_uncertainty_however_sharp_they_are() {
+    let track = drum(1024);
+    let (mut simulator, mut print) = (Simulator::new(&track, 1), Print::default());
+    print.ragged = 0.06 * track.pitch() / 2.0;
+    simulator.set_print(print);
+    let sensor = sensor(|s| (s.pixels, s.scale, s.blur) = (800, 34.0, 0.8));
+    let is_within_two_sigma = |truth: &f64| {
+        let fix = locate(Scanner::new(&track).unwrap(), &simulator.scan(&sensor, *truth)).unwrap();
+        error(&track, &fix, *truth).abs() < 2.0 * f64::from(fix.evidence.unwrap().uncertainty)
+    };
+    let within = (0..100).map(|at| 10.13 * f64::from(at)).filter(is_within_two_sigma).count();
+    assert!(within >= 88, "{within}");
+}
+
+#[test]
 fn a_short_strip_is_found_among_what_lies_beside_it() {
     let (track, mut rng) = (crate::strip(70), crate::rng());
     let mut simulator = Simulator::new(&track, 1);

@@ -25,14 +25,22 @@ pub(super) const BEYOND: i32 = 3;
 /// A cell that reads this far toward its opposite, from -1 to 1, is left out.
 const WRONG: f32 = 0.2;
 
+/// The standard deviation of a pixel, as a share of the scan's range.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Noise {
+    pub(super) overall: f32,
+    /// Ragged edges make this far more. Their pixels are no outliers: to leave them out would fit
+    /// the few edges that happen to agree, and call the result sure.
+    pub(super) at_edges: f32,
+}
+
 /// What an earlier scan through the same optics showed, in pixels.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Start {
     pub(super) warp: Option<Warp>,
     pub(super) blur: Option<f32>,
     pub(super) spread: f32,
-    /// As a share of the scan's range.
-    pub(super) noise: Option<f32>,
+    pub(super) noise: Option<Noise>,
 }
 
 impl Start {
@@ -47,8 +55,7 @@ impl Start {
 
 pub(super) struct Fit {
     pub(super) optics: Optics,
-    /// The standard deviation of a pixel.
-    pub(super) noise: f32,
+    pub(super) noise: Noise,
     pub(super) segments: f32,
     pub(super) settled: bool,
     /// What the last round added to the warp's terms.

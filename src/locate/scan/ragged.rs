@@ -58,7 +58,7 @@ struct Solved<'s> {
 }
 
 pub(super) fn survey(fit: &Fit, field: Range<usize>, arrays: &Arrays) -> Survey {
-    let (warp, noise) = (&fit.optics.warp, fit.noise * fit.noise);
+    let (warp, noise) = (&fit.optics.warp, fit.noise.overall * fit.noise.overall);
     let (mut squares, mut count, mut shared, mut widest) = (Squares::EMPTY, 0.0, 0.0, 0.0_f32);
     let (mut first, mut last) = (None, None::<Edge>);
     arrays.for_each_edge(field.clone(), |edge| {

@@ -47,8 +47,8 @@ pub(super) fn read<'a>(
     let modulation = (narrow + wide - 2.0 * share(1.5) + 1.0).min(narrow).max(MODEL_ERROR);
     // What turning two neighbours, which is the least that most rivals do, changes at their middles.
     let swing = (narrow - (share(1.5) - wide) / 2.0).max(modulation);
-    let noise =
-        fit.noise / (swing * libm::sqrtf(if width < NARROW { 1.5 } else { width / 2.0 + 0.4 }));
+    let noise = fit.noise.overall
+        / (swing * libm::sqrtf(if width < NARROW { 1.5 } else { width / 2.0 + 0.4 }));
 
     let (mut squares, mut gains, mut count) = (0.0, 0.0, 0.0);
     let (pixels, cells) = (arrays.gain.len(), view.len());
@@ -92,7 +92,7 @@ pub(super) fn read<'a>(
         darkness,
         if_light,
         if_dark,
-        roughness: fit.noise * count / gains,
+        roughness: fit.noise.overall * count / gains,
     };
     (looks, costs, Clarity { modulation, scatter, gain: gains / count })
 }

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::{
-    fit::Fit,
+    fit::{Fit, Noise},
     render::{Kernel, Optics},
     segment::{Arrays, Segment, Sums},
     warp::BENDS,
@@ -22,7 +22,7 @@ pub(super) const MIN_BLUR: f32 = 0.12;
 pub(super) struct Round {
     optics: Optics,
     /// From the round before.
-    noise: Option<f32>,
+    noise: Option<Noise>,
     /// In the warp's four terms, the blur and the spread.
     joint: Squares<7>,
     sums: Sums,
@@ -31,7 +31,7 @@ pub(super) struct Round {
 }
 
 impl Round {
-    pub(super) fn new(optics: Optics, noise: Option<f32>) -> Self {
+    pub(super) fn new(optics: Optics, noise: Option<Noise>) -> Self {
         Self { optics, noise, joint: Squares::EMPTY, sums: Sums::default(), segments: 0.0 }
     }
 
@@ -55,7 +55,7 @@ impl Round {
 
         // The first round starts from a guess at the blur, so it misses by more than the noise.
         let limit = self.noise.map_or(3.0 * OUTLIER_SHARE * gain, |noise| {
-            (OUTLIER_SIGMAS * noise).max(OUTLIER_SHARE * gain)
+            (OUTLIER_SIGMAS * noise.at_edges).max(OUTLIER_SHARE * gain)
         });
         let sums = segment.judge(&solution, limit, self.noise.is_some());
         self.sums.changes += sums.changes;
@@ -65,9 +65,13 @@ impl Round {
 
         // A segment that fits far worse than the others has dirt in it, and counts for less.
         let variance = local.residual() / (count - 7.0);
-        let weight = self.noise.map_or(1.0, |noise| (2.5 * noise * noise / variance).min(1.0));
+        let weight = self
+            .noise
+            .map_or(1.0, |Noise { overall, .. }| (2.5 * overall * overall / variance).min(1.0));
         self.sums.used += sums.used;
         self.sums.squared += weight * sums.squared;
+        self.sums.steep += sums.steep;
+        self.sums.steep_squared += weight * sums.steep_squared;
         self.sums.zigzag += sums.zigzag * if pixels.start.is_multiple_of(2) { 1.0 } else { -1.0 };
         self.segments += 1.0;
 
@@ -136,7 +140,9 @@ impl Round {
         let settled = self.noise.is_some()
             && moved < SETTLED * edge_width * (1.0 + patience / 2.0)
             && self.sums.changes <= self.sums.used / 200.0 + patience;
-        let (noise, segments) = (libm::sqrtf(local_variance), self.segments);
+        let at_edges = local_variance.max(self.sums.steep_squared / self.sums.steep);
+        let noise = Noise { overall: libm::sqrtf(local_variance), at_edges: libm::sqrtf(at_edges) };
+        let segments = self.segments;
         let bends = [bends[0] + step[2], bends[1] + step[3]];
         Fit { optics, noise, segments, settled, step: [step[0], step[1], step[2], step[3]], bends }
     }

@@ -132,6 +132,9 @@ pub(super) struct Sums {
     pub(super) used: f32,
     pub(super) squared: f32,
     pub(super) zigzag: f32,
+    /// Their slopes squared, and their squared residuals weighted by those.
+    pub(super) steep: f32,
+    pub(super) steep_squared: f32,
     /// How many pixels came into or out of use.
     pub(super) changes: f32,
 }
@@ -217,7 +220,8 @@ impl<'s> Segment<'s> {
     #[inline(always)]
     pub(super) fn judge(&mut self, solution: &[f32; 8], limit: f32, drops_outliers: bool) -> Sums {
         let [dark, dark_slope, gain, gain_slope, by_shift, by_blur, by_spread, _] = *solution;
-        let ([mut used, mut squared, mut zigzag, mut changes], mut first) = ([[0.0; LANES]; 4], 0);
+        let [mut used, mut squared, mut zigzag, mut changes] = [[0.0; LANES]; 4];
+        let ([mut steep, mut steep_squared], mut first) = ([[0.0; LANES]; 2], 0);
         while let Some(Block { start, rows, mut state, is_new }) = self.block(first) {
             let [_, t, light, _, shift, blur, spread, sample] = rows;
             let [mut gains, mut unshifted, mut residual] = [[0.0; LANES]; 3];
@@ -237,7 +241,11 @@ impl<'s> Segment<'s> {
                 let counted = |value: f32| if counts { value } else { 0.0 };
                 let is_even = (start as i32 + lane as i32) % 2 == 0;
                 used[lane] += counted(1.0);
-                squared[lane] += counted(miss * smaller(miss, 2.0 * limit));
+                let (square, weight) =
+                    (miss * smaller(miss, 2.0 * limit), counted(shift[lane] * shift[lane]));
+                squared[lane] += counted(square);
+                steep[lane] += weight;
+                steep_squared[lane] += weight * square;
                 zigzag[lane] += counted(if is_even { residual[lane] } else { -residual[lane] });
             }
             let store = |array: &mut [f32], values: [f32; LANES]| {
@@ -255,6 +263,8 @@ impl<'s> Segment<'s> {
             used: total(used),
             squared: total(squared),
             zigzag: total(zigzag),
+            steep: total(steep),
+            steep_squared: total(steep_squared),
             changes: total(changes),
         }
     }
