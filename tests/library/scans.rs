@@ -366,10 +366,13 @@ fn overexposure_is_seen_though_the_darkest_pixels_are_alike() {
 fn marks_that_vanish_between_clipped_pixels_do_not_vouch_for_a_place() {
     // The cells beat with the pixels once in `n` symbols, which is how look-alike places differ.
     let track = drum(50_000);
-    let sensor = sensor(|s| {
-        (s.pixels, s.scale, s.blur, s.light, s.noise) = (256, 4.062, 0.19, 2264.0, 21.0);
-        (s.spread, s.gamma) = (-0.072, 2.33);
-    });
-    let errors = errors(&track, Scanner::new(&track).unwrap(), sensor, 150);
-    assert!(errors.iter().all(|(error, _)| error.abs() < 0.5), "{errors:?}");
+    for (dark, light, spread, gamma) in [(150.0, 2264.0, -0.072, 2.33), (-1110.0, 850.0, 0.22, 0.7)]
+    {
+        let sensor = sensor(|s| {
+            (s.pixels, s.scale, s.blur, s.noise) = (256, 4.062, 0.19, 21.0);
+            (s.dark, s.light, s.spread, s.gamma) = (dark, light, spread, gamma);
+        });
+        let errors = errors(&track, Scanner::new(&track).unwrap(), sensor, 150);
+        assert!(errors.iter().all(|(error, _)| error.abs() < 0.5), "{errors:?}");
+    }
 }

@@ -3,7 +3,7 @@
 //! A cell reads as the explanation has it, give or take the scatter that noise, ragged edges and tone
 //! leave; or else it lies under dirt, dark or light, which comes in patches.
 
-use super::{lanes, larger};
+use super::{lanes, larger, smaller};
 
 /// The chance that a patch of dirt starts at a cell, and that it ends there.
 pub(super) const DIRT_STARTS: f32 = 1.0 / 256.0;
@@ -15,17 +15,25 @@ pub(super) const GREY: f32 = 0.3;
 /// No cell is surer than this, so a float's range holds the chance of a few.
 const MIN_DENSITY: f32 = 1e-6;
 const RESCALE_EVERY: u32 = 4;
+/// Each standard deviation is only an estimate, so misses follow Student's distribution. It is granted
+/// no more degrees of freedom than this.
+const FREEDOM: f32 = 15.0;
 
-/// How surprising a miss of so many squared standard deviations is, in bits. It is that of
-/// Student's distribution with 15 degrees of freedom, since each deviation is only an estimate.
+/// How surprising a miss of so many squared standard deviations is, in bits.
 pub(super) fn surprise(squared: f32) -> f32 {
-    8.0 * log2(1.0 + squared / 15.0)
+    surprise_given(squared, FREEDOM)
+}
+
+/// The same, if the deviation was estimated with so many degrees of `freedom`.
+pub(super) fn surprise_given(squared: f32, freedom: f32) -> f32 {
+    let freedom = larger(smaller(freedom, FREEDOM), 1.0);
+    (freedom + 1.0) / 2.0 * log2(1.0 + squared / freedom)
 }
 
 /// The density of that distribution.
 #[inline(always)]
 pub(super) fn density(miss: f32, scatter: f32) -> f32 {
-    let share = scatter / (scatter * scatter + miss * miss / 15.0);
+    let share = scatter / (scatter * scatter + miss * miss / FREEDOM);
     let root = share * scatter;
     let cube = root * root * root;
     larger(0.4 * share * root * cube * cube, MIN_DENSITY)

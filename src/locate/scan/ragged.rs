@@ -26,6 +26,9 @@ pub(super) struct Survey {
     /// The cell at the scan's middle, and its standard deviation.
     pub(super) middle: f32,
     pub(super) uncertainty: f32,
+    /// How many edges there are beyond what the place, the scale and the spread use up. A few can
+    /// agree by chance, however ragged the print.
+    pub(super) freedom: f32,
     /// Of a typical edge, in cells, beyond what noise explains.
     pub(super) raggedness: f32,
     /// Cells between two edges that could as well be one more or fewer, and whether most edges
@@ -89,6 +92,7 @@ pub(super) fn survey(fit: &Fit, field: Range<usize>, arrays: &Arrays) -> Survey 
     Survey {
         middle,
         uncertainty,
+        freedom: count - 3.0,
         raggedness: libm::sqrtf((own - noise) * count / weight) / warp.width(),
         doubt: if widest < MIN_GAP * warp.width() { None } else { solved.doubt(field, arrays) },
     }

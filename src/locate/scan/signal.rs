@@ -55,8 +55,10 @@ pub(super) struct Exposure {
     pub(super) range: f32,
     /// The share of the samples at the very brightest value.
     brightest_share: f32,
-    /// Whether the darkest differ, as they do with any noise. A few may be alike by chance.
-    is_noisy: bool,
+    /// Whether the darkest are all alike, and the brightest. A few may be so by chance.
+    is_flat: [bool; 2],
+    /// Whether the darkest are at the end of the converter's range.
+    is_black: bool,
     whole_numbers: bool,
 }
 
@@ -66,9 +68,19 @@ impl Exposure {
         self.brightest_share > 0.6
     }
 
-    /// Whether the light is cut off flat, where noise would have left it uneven.
-    pub(super) fn is_overexposed(&self) -> bool {
-        self.brightest_share > FLAT && self.is_noisy
+    /// Whether either level is flat: cut off, or with no noise at all.
+    pub(super) fn has_flat_level(&self) -> bool {
+        self.is_flat.contains(&true)
+    }
+
+    /// The fault, if one level is cut off flat while noise leaves the other uneven. A quiet sensor's
+    /// dark is flat by nature, so that counts only at the end of the range.
+    pub(super) fn cut_off(&self) -> Option<Refusal> {
+        match self.is_flat {
+            [false, true] => Some(Refusal::Saturated),
+            [true, false] if self.is_black => Some(Refusal::TooDark),
+            _ => None,
+        }
     }
 }
 
@@ -113,13 +125,7 @@ fn exposure<S: Sample>(samples: &[S], inverted: bool) -> Result<Exposure, Refusa
         probes.iter().map(|value| -value).fold([f32::INFINITY; 3], least_with).map(|value| -value);
     let (dark, light) = (lowest[2], highest[2]);
     if !(light - dark).is_normal() || light < dark {
-        // A converter's full scale is one less than a power of two. Inverted, that is the dark.
-        let is_full_scale = if inverted {
-            light == 0.0
-        } else {
-            light >= 255.0 && (light as u32).wrapping_add(1).is_power_of_two()
-        };
-        return Err(if is_full_scale { Refusal::Saturated } else { Refusal::TooDark });
+        return Err(if is_top(light, inverted) { Refusal::Saturated } else { Refusal::TooDark });
     }
     let share =
         |level: f32| probes.iter().filter(|&&value| value == level).count() as f32 / PROBES as f32;
@@ -127,9 +133,19 @@ fn exposure<S: Sample>(samples: &[S], inverted: bool) -> Result<Exposure, Refusa
         dark: sign * dark,
         range: sign * (light - dark),
         brightest_share: share(light),
-        is_noisy: lowest[0] < dark || share(dark) <= FLAT,
+        is_flat: [lowest[0] == dark && share(dark) > FLAT, share(light) > FLAT],
+        is_black: is_top(-dark, !inverted),
         whole_numbers: lowest.iter().chain(&highest).all(|&value| value == value as i32 as f32),
     })
+}
+
+/// Whether a converter can give no `level` above this. Its full scale is one less than a power of two.
+fn is_top(level: f32, is_negated: bool) -> bool {
+    if is_negated {
+        level == 0.0
+    } else {
+        level >= 255.0 && (level as u32).wrapping_add(1).is_power_of_two()
+    }
 }
 
 /// Finds where the signal, averaged over `bin` pixels, swings by more than `threshold`. Writes

@@ -2,7 +2,7 @@
 
 use super::{
     cells::Place,
-    chance::{SPECK, surprise},
+    chance::{SPECK, surprise, surprise_given},
     evidence::Weight,
     fit::Fit,
     ragged::Survey,
@@ -16,7 +16,7 @@ use crate::{
 
 /// How much a spread of ink, or of light, is expected to vary from what the fit finds, in cells.
 const SPREAD: f32 = 0.045;
-/// In pixels. Overexposure can make a narrower cell of any run, or of none.
+/// In pixels. Clipping can make a narrower cell of any run, or of none.
 const WASHED_OUT: f32 = 2.5;
 /// In cells. With more blur, or with cells as narrow as that, tone alone can move an edge by half a cell.
 const SOFT: f32 = 0.4;
@@ -52,16 +52,17 @@ impl Case {
         let (per_symbol, position) = (place.code.cells_per_symbol() as f32, place.position(middle));
         let uncertainty = uncertainty / per_symbol;
 
-        // Overexposure or ink spread can take a whole cell off every run of one colour. What is left
+        // Clipping or ink spread can take a whole cell off every run of one colour. What is left
         // of a plain track is often another stretch of it, but with no lone cells of the other colour
         // and with what is left of its own for dirt.
+        let cut_off = exposure.cut_off();
         let is_soft = warp.width() < WASHED_OUT || fit.optics.blur > SOFT * warp.width();
-        let to_go = if exposure.is_overexposed() || is_soft {
+        let to_go = if cut_off.is_some() || is_soft {
             0.0
         } else {
             (0.5 - fit.optics.spread.abs() / warp.width()) / SPREAD
         };
-        let is_washed_out = exposure.is_overexposed() && warp.width() < WASHED_OUT;
+        let is_washed_out = cut_off.is_some() && warp.width() < WASHED_OUT;
         let cells_against = match weight.lone {
             0 => -(weight.contradicted as f32),
             _ if is_washed_out => 0.0,
@@ -69,25 +70,32 @@ impl Case {
         };
         let over_erosion = surprise(to_go * to_go) + SPECK * cells_against;
         // Whatever the code, a mark that clipping has worn to under a pixel is lost between two.
-        let may_vanish = exposure.is_overexposed() && warp.width() + 2.0 * fit.optics.spread < 1.0;
+        let may_vanish =
+            exposure.has_flat_level() && warp.width() - 2.0 * fit.optics.spread.abs() < 1.0;
         let rivals = weight
             .rival
             .zip(position)
             .map(|(rival, (index, _))| Refusal::Ambiguous(Candidates::of([index, rival])));
         let is_foreign = weight.contradicted > 1 || 4 * weight.contradicted > weight.unclear;
+        // Plain runs are counted by their length, which half as much raggedness puts in doubt.
+        let is_ragged = self.survey.raggedness > if is_plain { RAGGED / 2.0 } else { RAGGED };
+        let too_few = if is_ragged { Refusal::Ragged } else { Refusal::TooFewSymbols };
         let leads = [
             (
                 weight.over_chance - if is_plain && !is_scaled { ANY_SCALE } else { 0.0 },
-                if is_foreign { Refusal::NotOnTrack } else { Refusal::TooFewSymbols },
+                if is_foreign { Refusal::NotOnTrack } else { too_few },
             ),
-            (if self.survey.doubt.is_some() { 0.0 } else { f32::MAX }, Refusal::TooFewSymbols),
-            (weight.over_places, rivals.unwrap_or(Refusal::TooFewSymbols)),
+            (if self.survey.doubt.is_some() { 0.0 } else { f32::MAX }, too_few),
+            (weight.over_places, rivals.unwrap_or(too_few)),
             (
                 if is_plain { over_erosion } else { f32::MAX },
-                if exposure.is_overexposed() { Refusal::Saturated } else { Refusal::TooBlurred },
+                cut_off.unwrap_or(Refusal::TooBlurred),
             ),
-            (if may_vanish { 0.0 } else { f32::MAX }, Refusal::Saturated),
-            (surprise((0.5 / uncertainty) * (0.5 / uncertainty)), Refusal::TooNoisy),
+            (if may_vanish { 0.0 } else { f32::MAX }, cut_off.unwrap_or(Refusal::TooFine)),
+            (
+                surprise_given((0.5 / uncertainty) * (0.5 / uncertainty), self.survey.freedom),
+                if is_ragged { Refusal::Ragged } else { Refusal::TooNoisy },
+            ),
         ];
         if let Some((_, cause)) =
             leads.into_iter().find(|(lead, _)| !(weight.needed..).contains(lead))
