@@ -44,15 +44,16 @@ fn run(
     mode: Mode,
     adjust: impl Fn(&mut Rig, &mut ChaCha8Rng),
 ) -> Score {
-    let (mut rng, mut simulator) = (ChaCha8Rng::seed_from_u64(seed), Simulator::new(track, seed));
     let (per_symbol, mut score) = (track.line_code().cells_per_symbol() as f64, Score::default());
-    let mut workspace = vec![];
+    let (mut rng, mut workspace) = (ChaCha8Rng::seed_from_u64(seed), vec![]);
     while score.frames < count {
         let (mut rig, mut print) =
             (Rig { sensor: LineSensor::default(), ragged: 0.0 }, Print::default());
         rig.sensor.scale = rng.random_range(2.5..3.0) * per_symbol;
         adjust(&mut rig, &mut rng);
         print.ragged = rig.ragged * track.pitch() / per_symbol;
+        // Each rig has a print of its own.
+        let mut simulator = Simulator::new(track, rng.random());
         simulator.set_print(print);
 
         let mut settings = Settings::new().quick(mode.quick);
@@ -243,8 +244,10 @@ fn spoil(Rig { sensor, ragged }: &mut Rig, per_symbol: f64, severity: f64, rng: 
     let mut fault = |worst: f64| severity * sometimes(worst);
     (sensor.glare, sensor.dirt, sensor.odd_even, sensor.dead_pixels) =
         (fault(0.8), fault(0.4), fault(50.0), fault(4.0) as usize);
-    (sensor.spread, sensor.perspective, sensor.light) =
-        (fault(0.25) - fault(0.25), fault(0.1), 850.0 + fault(1500.0));
+    (sensor.spread, sensor.perspective) = (fault(0.25) - fault(0.25), fault(0.1));
+    // Either the light is clipped, or the dark.
+    let excess = fault(1500.0) - fault(1200.0);
+    (sensor.dark, sensor.light) = (sensor.dark + excess.min(0.0), sensor.light + excess.max(0.0));
     (*ragged, sensor.gamma, sensor.sharpening, sensor.curvature) =
         (fault(0.2), 1.0 + fault(1.4), fault(1.0), fault(0.2));
     sensor.scale *= 0.6 + sometimes(1.5) + sometimes(0.5) + sometimes(0.4);
