@@ -57,7 +57,7 @@ pub struct Step(pub u8, pub Direction);
 /// higher one is brighter. The position is the one under the first detector's centre.
 ///
 /// Each detector's range and place are learnt as the track moves. Frames are refused for the first
-/// `3n` symbols or so, unless [`Encoder::set_detectors`] says what was learnt before.
+/// `3n` to `4n` symbols, unless [`Encoder::set_detectors`] says what was learnt before.
 #[derive(Clone, Copy, Debug)]
 #[expect(clippy::exhaustive_structs, reason = "it only names what its samples are")]
 pub struct Levels<'a, S>(pub &'a [S]);

@@ -27,7 +27,7 @@ impl Chart<'_> {
         let mut figures = vec![paper(size)];
         for (column, name, rms, colour, middle) in [
             (1, "before", report.before?, ORANGE, 180.0),
-            (2, "after", report.after?, BLUE, -150.0),
+            (2, "after, expected", report.after?, BLUE, -150.0),
         ] {
             let most = report
                 .errors
