@@ -123,3 +123,11 @@ fn an_interruption_leaves_the_old_file_and_no_other() {
         assert_eq!(bench.read("long.y4m"), b"kept");
     }
 }
+
+#[test]
+fn no_log_is_written_under_the_name_of_a_video() {
+    let bench = Bench::new();
+    let ran = bench.run("simulate wheel.toml -o clip.mp4");
+    assert!(ran.status == 2 && ran.err.contains(".y4m"), "{}", ran.err);
+    assert_eq!(names(&bench), ["wheel.toml"]);
+}

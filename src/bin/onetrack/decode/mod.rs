@@ -25,6 +25,7 @@ use std::{
 
 use anyhow::{Context, Result, bail};
 pub(crate) use args::{Args, Input};
+pub(crate) use media::is_named_as_picture;
 use onetrack::{Track, calibration::Calibrator, encoder::AsTrack, frame::Kind::Windows};
 pub(crate) use plot::write_chart;
 pub(crate) use recorder::References;

@@ -15,7 +15,7 @@ use onetrack::{
 
 use self::args::Kind;
 use crate::{
-    files,
+    decode, files,
     output::{self, Replace},
     progress, values,
 };
@@ -47,8 +47,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let frames = args.frames.unwrap_or(if still.is_some() { 1 } else { 100 });
     let shortest = track.pattern().order() * if kind == Kind::Cells { 2 } else { 1 };
     match kind {
-        _ if is_picture && kind != Kind::Pictures => {
-            bail!("that file name is a picture's; leave out --as, or choose another")
+        _ if kind != Kind::Pictures && decode::is_named_as_picture(&args.output) => {
+            bail!("that file name is for pictures; name a .png or a .y4m with no --as, or a log")
         }
         Kind::Pictures if still.is_some() && frames != 1 => {
             bail!("a picture holds one frame; write a .y4m video for more")
