@@ -376,3 +376,17 @@ fn marks_that_vanish_between_clipped_pixels_do_not_vouch_for_a_place() {
         assert!(errors.iter().all(|(error, _)| error.abs() < 0.5), "{errors:?}");
     }
 }
+
+#[test]
+fn blurred_marks_that_sink_into_crushed_black_do_not_count_against_their_place() {
+    let track = drum(360);
+    let (mut simulator, scanner) = (Simulator::new(&track, 1), Scanner::new(&track).unwrap());
+    let sensor = sensor(|s| {
+        (s.pixels, s.scale, s.blur, s.dark, s.noise) = (256, 10.044, 2.849, -678.0, 8.4);
+        (s.glare, s.dirt, s.spread) = (0.19, 0.0616, 0.118);
+    });
+    for _ in 0..150 {
+        let fix = locate(scanner, &simulator.scan(&sensor, 78.008));
+        assert!(fix.ok().is_none_or(|fix| error(&track, &fix, 78.008).abs() < 0.5), "{fix:?}");
+    }
+}

@@ -6,6 +6,7 @@ use super::{
     evidence::Weight,
     fit::Fit,
     ragged::Survey,
+    render::Optics,
     reread::Clarity,
     signal::Exposure,
 };
@@ -18,6 +19,8 @@ use crate::{
 const SPREAD: f32 = 0.045;
 /// In pixels. Clipping can make a narrower cell of any run, or of none.
 const WASHED_OUT: f32 = 2.5;
+/// In standard deviations of the blur. A narrower mark may not rise out of a level that is cut off.
+const FAINT: f32 = 2.0;
 /// In cells. With more blur, or with cells as narrow as that, tone alone can move an edge by half a cell.
 const SOFT: f32 = 0.4;
 /// What it costs, in bits, to have tried a plain track at every scale.
@@ -69,9 +72,6 @@ impl Case {
             lone => lone.saturating_sub(weight.contradicted) as f32,
         };
         let over_erosion = surprise(to_go * to_go) + SPECK * cells_against;
-        // Whatever the code, a mark that clipping has worn to under a pixel is lost between two.
-        let may_vanish =
-            exposure.has_flat_level() && warp.width() - 2.0 * fit.optics.spread.abs() < 1.0;
         let rivals = weight
             .rival
             .zip(position)
@@ -91,7 +91,10 @@ impl Case {
                 if is_plain { over_erosion } else { f32::MAX },
                 cut_off.unwrap_or(Refusal::TooBlurred),
             ),
-            (if may_vanish { 0.0 } else { f32::MAX }, cut_off.unwrap_or(Refusal::TooFine)),
+            (
+                if may_vanish(&fit.optics, exposure) { 0.0 } else { f32::MAX },
+                cut_off.unwrap_or(Refusal::TooFine),
+            ),
             (
                 surprise_given((0.5 / uncertainty) * (0.5 / uncertainty), self.survey.freedom),
                 if is_ragged { Refusal::Ragged } else { Refusal::TooNoisy },
@@ -130,4 +133,12 @@ impl Case {
             _ => Refusal::TooNoisy,
         })
     }
+}
+
+/// Whether clipping has worn lone marks so thin that some may be lost: between two pixels, or where
+/// the light is less kind to them. The true place would then be blamed for their absence.
+fn may_vanish(optics: &Optics, exposure: &Exposure) -> bool {
+    let thinnest = optics.warp.width() - 2.0 * optics.spread.abs();
+    (exposure.has_flat_level() && thinnest < 1.0)
+        || (exposure.cut_off().is_some() && thinnest < FAINT * optics.blur)
 }
