@@ -381,12 +381,16 @@ fn marks_that_vanish_between_clipped_pixels_do_not_vouch_for_a_place() {
 fn blurred_marks_that_sink_into_crushed_black_do_not_count_against_their_place() {
     let track = drum(360);
     let (mut simulator, scanner) = (Simulator::new(&track, 1), Scanner::new(&track).unwrap());
-    let sensor = sensor(|s| {
+    let black = sensor(|s| {
         (s.pixels, s.scale, s.blur, s.dark, s.noise) = (256, 10.044, 2.849, -678.0, 8.4);
         (s.glare, s.dirt, s.spread) = (0.19, 0.0616, 0.118);
     });
-    for _ in 0..150 {
-        let fix = locate(scanner, &simulator.scan(&sensor, 78.008));
-        assert!(fix.ok().is_none_or(|fix| error(&track, &fix, 78.008).abs() < 0.5), "{fix:?}");
+    let both = sensor(|s| {
+        (s.pixels, s.scale, s.blur, s.dark, s.light) = (256, 9.384, 2.013, -1125.0, 1748.0);
+        (s.noise, s.glare, s.dirt, s.spread, s.sharpening) = (24.0, 0.15, 0.08, 0.246, 0.24);
+    });
+    for (sensor, truth) in [(black, 78.008), (both, 199.9357)].repeat(100) {
+        let fix = locate(scanner, &simulator.scan(&sensor, truth));
+        assert!(fix.ok().is_none_or(|fix| error(&track, &fix, truth).abs() < 0.5), "{fix:?}");
     }
 }

@@ -68,19 +68,20 @@ impl Exposure {
         self.brightest_share > 0.6
     }
 
-    /// Whether either level is flat: cut off, or with no noise at all.
-    pub(super) fn has_flat_level(&self) -> bool {
-        self.is_flat.contains(&true)
-    }
-
-    /// The fault, if one level is cut off flat while noise leaves the other uneven. A quiet sensor's
-    /// dark is flat by nature, so that counts only at the end of the range.
-    pub(super) fn cut_off(&self) -> Option<Refusal> {
+    /// The fault that it would be, if either level is flat. It may only have no noise.
+    pub(super) fn flat_level(&self) -> Option<Refusal> {
         match self.is_flat {
-            [false, true] => Some(Refusal::Saturated),
-            [true, false] if self.is_black => Some(Refusal::TooDark),
+            [_, true] => Some(Refusal::Saturated),
+            [true, _] => Some(Refusal::TooDark),
             _ => None,
         }
+    }
+
+    /// The same, if that level is surely cut off, since noise leaves the other uneven. A quiet
+    /// sensor's dark is flat by nature, so that counts only at the end of the range.
+    pub(super) fn cut_off(&self) -> Option<Refusal> {
+        let [dark, light] = self.is_flat;
+        self.flat_level().filter(|_| dark != light && (light || self.is_black))
     }
 }
 

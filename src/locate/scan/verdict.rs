@@ -19,8 +19,6 @@ use crate::{
 const SPREAD: f32 = 0.045;
 /// In pixels. Clipping can make a narrower cell of any run, or of none.
 const WASHED_OUT: f32 = 2.5;
-/// In standard deviations of the blur. A narrower mark may not rise out of a level that is cut off.
-const FAINT: f32 = 2.0;
 /// In cells. With more blur, or with cells as narrow as that, tone alone can move an edge by half a cell.
 const SOFT: f32 = 0.4;
 /// What it costs, in bits, to have tried a plain track at every scale.
@@ -72,6 +70,7 @@ impl Case {
             lone => lone.saturating_sub(weight.contradicted) as f32,
         };
         let over_erosion = surprise(to_go * to_go) + SPECK * cells_against;
+        let vanishing = exposure.flat_level().filter(|_| has_thin_marks(&fit.optics));
         let rivals = weight
             .rival
             .zip(position)
@@ -91,10 +90,7 @@ impl Case {
                 if is_plain { over_erosion } else { f32::MAX },
                 cut_off.unwrap_or(Refusal::TooBlurred),
             ),
-            (
-                if may_vanish(&fit.optics, exposure) { 0.0 } else { f32::MAX },
-                cut_off.unwrap_or(Refusal::TooFine),
-            ),
+            vanishing.map_or((f32::MAX, Refusal::Saturated), |cause| (0.0, cause)),
             (
                 surprise_given((0.5 / uncertainty) * (0.5 / uncertainty), self.survey.freedom),
                 if is_ragged { Refusal::Ragged } else { Refusal::TooNoisy },
@@ -135,10 +131,9 @@ impl Case {
     }
 }
 
-/// Whether clipping has worn lone marks so thin that some may be lost: between two pixels, or where
-/// the light is less kind to them. The true place would then be blamed for their absence.
-fn may_vanish(optics: &Optics, exposure: &Exposure) -> bool {
-    let thinnest = optics.warp.width() - 2.0 * optics.spread.abs();
-    (exposure.has_flat_level() && thinnest < 1.0)
-        || (exposure.cut_off().is_some() && thinnest < FAINT * optics.blur)
+/// Whether lone marks of one colour could be lost in a level that is cut off, so that the true place
+/// would be blamed for their absence. One that is under a pixel wide can fall between two. One that
+/// has lost half its cell, or a third of its height to blur, can sink where the light is uneven.
+fn has_thin_marks(&Optics { warp, blur, spread }: &Optics) -> bool {
+    warp.width() - 2.0 * spread.abs() < (warp.width() / 2.0).max(2.0 * blur).max(1.0)
 }
