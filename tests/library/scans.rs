@@ -216,6 +216,19 @@ fn the_border_of_a_smudge_does_not_bend_the_clock() {
 }
 
 #[test]
+fn a_lattice_that_most_edges_fit_may_still_be_bent_beyond_a_smudge() {
+    // Simulated at 1211.47, with glare. The smudge starts at the middle, and hides 12 of 80 symbols.
+    let samples: Vec<u16> =
+        include_str!("smudged-scan.csv").trim().split(',').map(|s| s.parse().unwrap()).collect();
+    let track = track(Shape::strip(1.0, 8.0), 4096, LineCode::Manchester);
+    let fix = locate(Scanner::new(&track).unwrap(), &samples).unwrap();
+    assert!(
+        (fix.position() - 1211.47).abs() < 0.01 && fix.evidence.unwrap().symbols > 60,
+        "{fix:?}"
+    );
+}
+
+#[test]
 fn an_inspection_shows_the_fit_and_the_erasures() {
     let track = drum(1024);
     let scan = Simulator::new(&track, 1).scan(&sensor(|s| (s.pixels, s.dirt) = (400, 0.1)), 300.0);

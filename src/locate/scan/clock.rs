@@ -20,6 +20,8 @@ const TOLERANCE: f32 = 0.35;
 const MAX_STRETCH: f32 = 1.2;
 /// How many times less bend a stiff lattice expects.
 const STIFF: f32 = 10.0;
+/// The edges that one smudge spoils: its own two, and one beside each.
+const SMUDGED: usize = 4;
 /// What is expected of an edge's scatter, in cells.
 const SCATTER: f32 = 0.1;
 
@@ -65,11 +67,11 @@ impl Edges<'_> {
         Some(Warp { origin, ends: [None; 2], ..*earlier }).filter(|warp| warp.is_mild(self.pixels))
     }
 
-    /// Fits a lattice to all the edges. If it leaves many out, it may have bent the wrong way
-    /// across dirt, so a stiffer one is tried too.
+    /// Fits a lattice to all the edges. If it leaves out more than a smudge's own, it may have bent
+    /// the wrong way across that, so a stiffer one is tried too. Most edges fit any lattice by chance.
     pub(super) fn lattice(self, beat: &Beat) -> Option<Warp> {
         let mut best = self.grow(beat, 1.0)?;
-        if 8 * best.1 < 7 * self.places.len() {
+        if best.1 + SMUDGED.min(self.places.len() / 8) < self.places.len() {
             best = self.grow(beat, STIFF).filter(|stiff| stiff.1 > best.1).unwrap_or(best);
         }
         let (mut warp, count) = best;
