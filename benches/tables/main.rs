@@ -1,8 +1,10 @@
-//! Prints the measured tables of the manual, from simulated sensors with fixed seeds.
+//! Prints the measured tables of the manual, from simulated sensors with fixed seeds, and from
+//! public data in the folder that `ONETRACK_DATA` names.
 //!
 //! `cargo bench --bench tables -- NAME` prints one of them. It fails if any scan or picture is
 //! placed wrongly.
 
+mod barcodes;
 mod calibration;
 mod decoders;
 mod pictures;
@@ -13,6 +15,7 @@ mod windows;
 use std::{
     collections::BTreeMap,
     fmt,
+    path::PathBuf,
     process::ExitCode,
     sync::atomic::{AtomicBool, Ordering},
 };
@@ -23,7 +26,7 @@ use onetrack::{Fix, Reading, Refusal, Track};
 static IS_ANY_WRONG: AtomicBool = AtomicBool::new(false);
 
 fn main() -> ExitCode {
-    let tables: [(&str, fn()); 11] = [
+    let tables: &[(&str, fn())] = &[
         ("decoders", decoders::time_against_memory),
         ("windows", windows::against_error_rate),
         ("rows", rows::bits),
@@ -35,10 +38,11 @@ fn main() -> ExitCode {
         ("quick", scans::quick_million),
         ("calibration", calibration::budget),
         ("pictures", pictures::against_scenes),
+        ("barcodes", barcodes::photographs_and_rows),
     ];
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (name, print) in tables {
+    for &(name, print) in tables {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
             println!("\n## {name}\n");
             print();
@@ -50,6 +54,20 @@ fn main() -> ExitCode {
 /// `SEED` in the environment, to run a sweep on frames that were not used in development.
 fn seed() -> u64 {
     std::env::var("SEED").map_or(40, |seed| seed.parse().expect("SEED is a number"))
+}
+
+/// The subfolder `name` of the public data, which is not part of the project. Without any data it
+/// says what is needed and which `page` of the manual lists it, and the table is skipped.
+fn public_data(name: &str, page: &str) -> Option<PathBuf> {
+    let Some(root) = std::env::var_os("ONETRACK_DATA") else {
+        println!(
+            "Skipped: set ONETRACK_DATA to a folder that holds `{name}/`, as {page} describes."
+        );
+        return None;
+    };
+    let folder = PathBuf::from(root).join(name);
+    assert!(folder.is_dir(), "{} is no folder; {page} says what it must hold", folder.display());
+    Some(folder)
 }
 
 /// Results against the truth.
