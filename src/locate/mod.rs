@@ -4,7 +4,9 @@ mod datum;
 mod fix;
 pub(crate) mod levels;
 pub(crate) mod motion;
+pub(crate) mod placement;
 pub(crate) mod scan;
+pub(crate) mod verdict;
 pub(crate) mod window;
 
 pub use datum::{Datum, Travel};

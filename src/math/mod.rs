@@ -1,5 +1,6 @@
 //! Points in the plane, least squares, and vector instructions.
 
+pub(crate) mod float;
 #[cfg(feature = "alloc")]
 mod plane;
 mod squares;

@@ -6,7 +6,7 @@ use super::{
     Picture,
     pose::{Along, Pose},
 };
-use crate::{locate::scan::cells::Place, math::Point};
+use crate::{locate::placement::Placement, math::Point};
 
 /// Each edge between cells is measured about these two places across the band, which gives its
 /// direction too, and over this much of the band's half width to either side of them.
@@ -45,7 +45,7 @@ pub(super) struct Edge {
 }
 
 /// The borders that may be in view, in track order.
-pub(super) fn borders(place: &Place, pose: &Pose) -> Vec<Border> {
+pub(super) fn borders(place: &Placement, pose: &Pose) -> Vec<Border> {
     let reach = (pose.reach() * pose.per_symbol()) as i32;
     let marks: Vec<Option<bool>> = place.marks(-reach - 2).take(2 * reach as usize + 3).collect();
     let border = |(cell, four): (i32, &[Option<bool>])| {

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Track,
-    locate::scan::cells::Place,
+    locate::placement::Placement,
     math::{Point, Squares, point},
 };
 
@@ -111,7 +111,7 @@ pub(super) fn refine(
     if let Lie::Bent(Some(flat)) = lie {
         (fit.pose, fit.biases, [from, to]) = (flat.pose, flat.biases, flat.extent);
     }
-    let place = Place {
+    let place = Placement {
         pattern: track.pattern(),
         code: track.line_code(),
         index: fit.pose.origin,

@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 use super::{Picture, refine::Refined};
 use crate::{
     Refusal, Scanner,
-    locate::{Cell, scan::evidence::Weight},
+    locate::{Cell, verdict::Weight},
 };
 
 /// The band is read at these places across it. Where they differ by this share of the contrast,

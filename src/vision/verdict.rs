@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     Fix, LineCode, Refusal, Track,
-    locate::{Candidates, Evidence, scan::evidence::CONVINCING},
+    locate::{Candidates, Evidence, verdict::CONVINCING_BITS},
 };
 
 /// How far the edges of a true fit may scatter, in cells. Perspective can nearly fit a small disc
@@ -45,7 +45,7 @@ pub(super) fn judge(
     let unclear =
         reading.unclear.map(|cause| if pose.cell() < 1.5 { Refusal::TooFine } else { cause });
     // A small disc has few cells to spare, but is held to the shape of a ring too.
-    let needed = weight.needed.min(CONVINCING / 2.0 + track.positions() as f32 / 4.0);
+    let needed = weight.needed.min(CONVINCING_BITS / 2.0 + track.positions() as f32 / 4.0);
     if weight.over_chance < needed {
         let is_foreign = weight.contradicted > 1 || 4 * weight.contradicted > weight.unclear;
         return Err(unclear.unwrap_or(if is_foreign {

@@ -4,12 +4,10 @@
 //! that were lost, and whatever lies beside the strip.
 
 use super::{
-    cells::Place,
-    chance::log2,
     clock::EdgeFit,
     warp::{MIN_CELL, Warp},
 };
-use crate::{LineCode, Pattern};
+use crate::{LineCode, Pattern, locate::placement::Placement, math::float::log2};
 
 /// A strip is short if it has no more cells than this, nor more borders between dark and light.
 const MAX_CELLS: u64 = 512;
@@ -40,8 +38,8 @@ pub(super) fn find<'p>(
     code: LineCode,
     (edges, first_rises): (&[f32], bool),
     widths: Option<(f32, f32)>,
-) -> Option<(Place<'p>, Warp)> {
-    let place = Place { pattern, code, index: 0, cell: 0 };
+) -> Option<(Placement<'p>, Warp)> {
+    let place = Placement { pattern, code, index: 0, cell: 0 };
     let cells = (pattern.last_index() as usize + 1) * code.cells_per_symbol();
     let (mut borders, mut count, mut was_dark) = ([0; MAX_BORDERS], 0, false);
     for (cell, mark) in (0..).zip(place.marks(0).take(cells + 1)) {

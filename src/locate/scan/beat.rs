@@ -5,8 +5,8 @@
 
 use core::f32::consts::{PI, TAU};
 
-use super::{nearest, warp::MIN_CELL};
-use crate::math::vectorised;
+use super::warp::MIN_CELL;
+use crate::math::{float::nearest, vectorised};
 
 /// The most edges of each polarity that are taken at once.
 const LANES: usize = 16;

@@ -2,10 +2,9 @@
 
 use super::{
     beat::{self, Beat},
-    nearest,
     warp::{BENDS, Warp},
 };
-use crate::math::Squares;
+use crate::math::{Squares, float::nearest};
 
 /// With fewer edges, too many lattices fit.
 pub(super) const MIN_EDGES: usize = 6;

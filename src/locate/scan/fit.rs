@@ -8,13 +8,12 @@
 use core::ops::Range;
 
 use super::{
-    floor,
     render::Optics,
     round::{MIN_BLUR, Round},
     segment::Arrays,
     warp::Warp,
 };
-use crate::math::vectorised;
+use crate::math::{float::floor, vectorised};
 
 const MAX_ROUNDS: usize = 8;
 /// A segment has seven unknowns, so it needs several times as many pixels.

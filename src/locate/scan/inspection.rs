@@ -28,7 +28,7 @@ pub(crate) struct Best {
     /// The first of the inspection's cells is this many after the start of symbol `index`.
     pub(crate) index: u64,
     pub(crate) first: i32,
-    pub(crate) weight: super::evidence::Weight,
+    pub(crate) weight: crate::locate::verdict::Weight,
     pub(crate) blur: f32,
     /// Why its cells are unclear, if they are.
     pub(crate) unclear: Option<Refusal>,

@@ -4,17 +4,15 @@
 //! 2. [`beat`] and [`clock`] find the lattice of cells on which the edges lie, [`cells`] reads them,
 //!    and the window decoder names a place. For a short strip, [`align`] can name one too.
 //! 3. [`fit`] fits the pattern at that place to the pixels, which gives the position.
-//! 4. [`reread`] and [`ragged`] measure what the fit leaves over, [`evidence`] weighs the place
+//! 4. [`reread`] and [`ragged`] measure what the fit leaves over, the shared [`verdict`](super::verdict) weighs the place
 //!    against every other explanation, and [`verdict`] refuses unless it is convincing.
 //!
 //! [`quick`] does without floating point, for scans that are clean.
 
 mod align;
 mod beat;
-pub(crate) mod cells;
-mod chance;
+mod cells;
 mod clock;
-pub(crate) mod evidence;
 mod fit;
 mod inspection;
 pub(crate) mod quick;
@@ -22,7 +20,6 @@ mod ragged;
 mod render;
 mod reread;
 pub(crate) mod response;
-mod rivals;
 mod round;
 mod search;
 mod segment;
@@ -207,61 +204,9 @@ impl<'t> Scanner<'t> {
     ) -> Inspection<'w> {
         let scanner = Self { start: Start { blur: Some(blur), ..Start::default() }, ..*self };
         Search::new(&scanner, samples, workspace).map_or_else(Inspection::empty, |mut search| {
-            search.setting = evidence::Setting::Sought { either_way };
+            search.setting = super::verdict::Setting::Sought { either_way };
             let warp = warp::Warp::even(0.0, at - samples.len() as f32 / 2.0, width);
             Inspection::new(search.attempt_once(warp, Some((index, 0))), search)
         })
     }
-}
-
-/// `array::from_fn`, but always inlined, so that a build for size can see that no index is out of bounds.
-#[inline(always)]
-fn lanes<T: Copy + Default, const N: usize>(value: impl Fn(usize) -> T) -> [T; N] {
-    let mut lanes = [T::default(); N];
-    for (at, lane) in lanes.iter_mut().enumerate() {
-        *lane = value(at);
-    }
-    lanes
-}
-
-/// The cells of each whole symbol. Zipping `chunks_exact` would divide, and so could panic.
-fn by_symbol(mut cells: &[f32], per_symbol: usize) -> impl Iterator<Item = &[f32]> {
-    core::iter::from_fn(move || {
-        let symbol;
-        (symbol, cells) = cells.split_at_checked(per_symbol)?;
-        Some(symbol)
-    })
-}
-
-/// The nearest whole number. Baseline x86-64 and Cortex-M have no instruction for `round`.
-#[inline(always)]
-fn nearest(value: f32) -> i32 {
-    (value + 0.5_f32.copysign(value)) as i32
-}
-
-/// `a.max(b)`, for which Cortex-M4 has to call a function.
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-#[inline(always)]
-fn smaller(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-/// The least three of three in order and one more `value`, which is passed over if it is no number.
-#[inline(always)]
-fn least_with([first, second, third]: [f32; 3], value: f32) -> [f32; 3] {
-    [
-        smaller(value, first),
-        smaller(larger(first, value), second),
-        smaller(larger(second, value), third),
-    ]
-}
-
-#[inline(always)]
-fn floor(value: f32) -> i32 {
-    let truncated = value as i32;
-    truncated.saturating_sub(i32::from(truncated as f32 > value))
 }

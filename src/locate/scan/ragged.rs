@@ -5,10 +5,11 @@
 
 use core::ops::Range;
 
-use super::{
-    chance::surprise, evidence::CONVINCING, fit::Fit, nearest, segment::Arrays, warp::BENDS,
+use super::{fit::Fit, segment::Arrays, warp::BENDS};
+use crate::{
+    locate::verdict::{CONVINCING_BITS, student::surprise},
+    math::{Squares, float::nearest},
 };
-use crate::math::Squares;
 
 /// In cells. A count of two or fewer is read, and not measured.
 const MIN_GAP: f32 = 2.5;
@@ -144,7 +145,7 @@ impl Solved<'_> {
         let (warp, width, solution) =
             (&self.fit.optics.warp, self.fit.optics.warp.width(), self.squares.solution());
         let (mut before, mut pull, mut last, mut worst) =
-            ([0.0; 6], 0.0_f32, None::<f32>, (CONVINCING, None));
+            ([0.0; 6], 0.0_f32, None::<f32>, (CONVINCING_BITS, None));
         arrays.for_each_edge(field, |edge| {
             if let Some(last) =
                 last.replace(edge.pixel).filter(|last| edge.pixel - last >= MIN_GAP * width)

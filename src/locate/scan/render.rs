@@ -2,7 +2,8 @@
 
 use core::ops::Range;
 
-use super::{lanes, larger, smaller, warp::Warp};
+use super::warp::Warp;
+use crate::math::float::{lanes, larger, smaller};
 
 /// So many borders of pixels are worked out side by side, in vector registers.
 const LANES: usize = 8;

@@ -3,13 +3,14 @@
 use core::ops::Range;
 
 use super::{
-    chance::{DIRT_STARTS, density},
-    evidence::Looks,
     fit::Fit,
-    larger,
     render::{Kernel, Model},
     segment::Arrays,
     warp::NARROW,
+};
+use crate::{
+    locate::verdict::{Observations, student::density, tuning::DIRT_STARTS},
+    math::float::larger,
 };
 
 /// Where the fit finds less contrast than this share of the scan's, it has lost its footing.
@@ -36,7 +37,7 @@ pub(super) fn read<'a>(
     view: Range<i32>,
     expected: &[f32],
     arrays: &'a mut Arrays,
-) -> (Looks<'a>, &'a mut [f32], Clarity) {
+) -> (Observations<'a>, &'a mut [f32], Clarity) {
     let (warp, width) = (&fit.optics.warp, fit.optics.warp.width());
     // The pixels blur too, and so does averaging over half a cell.
     let blur = libm::sqrtf(fit.optics.blur * fit.optics.blur + (1.0 + width * width / 4.0) / 12.0);
@@ -87,7 +88,7 @@ pub(super) fn read<'a>(
         (*if_light, *if_dark) =
             if darkness.is_nan() { (DIRT_STARTS, DIRT_STARTS) } else { (light, dark) };
     }
-    let looks = Looks {
+    let looks = Observations {
         first: view.start,
         darkness,
         if_light,

@@ -1,17 +1,23 @@
 //! Tries one reading of a scan after another, until one is convincing.
 
 use super::{
-    Scanner, align,
-    cells::{self, Place},
+    Scanner, align, cells,
     clock::{self, Edges},
-    evidence::{Setting, Weight},
     fit::{self, BEYOND, Start},
-    nearest, ragged, reread, segment,
+    ragged, reread, segment,
     signal::{self, Exposure, Sample},
     verdict::{self, Case},
     warp::Warp,
 };
-use crate::{Fix, Refusal, locate::Candidates};
+use crate::{
+    Fix, Refusal,
+    locate::{
+        Candidates,
+        placement::Placement,
+        verdict::{Setting, Weight, weigh},
+    },
+    math::float::nearest,
+};
 
 /// Edges are sought with these thresholds, as shares of the scan's range. The first finds faint
 /// and blurred cells, and the second rides out noise.
@@ -240,12 +246,12 @@ impl<'s, 'w> Search<'s, 'w> {
         let soft = self.cells.get_mut(..seen.len()).ok_or(Refusal::NoCode)?;
         cells::read(levels, longest_run, soft);
         let place = match anchor.or_else(|| expected(self.scanner, &warp, seen.start, soft)) {
-            Some((index, cell)) => Place { pattern, code, index, cell },
-            None => Place::find(pattern, code, soft, seen.start)?,
+            Some((index, cell)) => Placement { pattern, code, index, cell },
+            None => cells::find(pattern, code, soft, seen.start)?,
         };
 
         // From here on, `cells` holds the track's own.
-        let warp = place.bound(warp, seen.clone());
+        let warp = cells::bound(&place, warp, seen.clone());
         let view = warp.view(pixels);
         let soft = self.arrays.model.by_blur.get_mut(..view.len()).ok_or(Refusal::NoCode)?;
         soft.iter_mut()
@@ -265,8 +271,9 @@ impl<'s, 'w> Search<'s, 'w> {
             fit::refine(self.signal, marks, warp, longest_run, (start, bend), &mut self.arrays);
         let survey = ragged::survey(&fit, warp.field(pixels), &self.arrays);
         let (mut looks, costs, clarity) = reread::read(&fit, view, own, &mut self.arrays);
-        let case = Case { weight: looks.weigh(&place, own, self.setting, costs), survey, clarity };
-        looks.write_soft(costs, self.cells);
+        let case =
+            Case { weight: weigh(&mut looks, &place, own, self.setting, costs), survey, clarity };
+        looks.write_readings(costs, self.cells);
 
         let surer = survey.doubt.map(|([before, after], keeps_first)| {
             let [first, last] = fit.optics.warp.ends;
@@ -306,7 +313,7 @@ fn keep_further(furthest: &mut Attempt, attempt: Attempt) {
 fn expected(scanner: &Scanner, warp: &Warp, first: i32, soft: &[f32]) -> Option<Anchor> {
     let (&Scanner { pattern, code, .. }, spot) = (scanner, scanner.expected?);
     let cell = nearest(warp.cell(0.0) - spot.real_fraction() * code.cells_per_symbol() as f32);
-    let marks = Place { pattern, code, index: spot.index, cell }.marks(first);
+    let marks = Placement { pattern, code, index: spot.index, cell }.marks(first);
     let misread = soft.iter().zip(marks).filter(|&(&soft, mark)| mark != Some(soft > 0.0)).count();
     (MISREAD * misread < soft.len()).then_some((spot.index, cell))
 }

@@ -4,8 +4,8 @@
 
 use core::ops::Range;
 
-use super::{ragged::Edge, render::Model, smaller};
-use crate::math::{HAS_VECTORS, Squares};
+use super::{ragged::Edge, render::Model};
+use crate::math::{HAS_VECTORS, Squares, float::smaller};
 
 pub(super) const ARRAYS: usize = 8;
 /// So many pixels are worked on side by side.

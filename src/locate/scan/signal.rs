@@ -1,7 +1,10 @@
 //! Samples to a scaled signal, and the edges in it.
 
-use super::{Scanner, lanes, larger, least_with, response::evened};
-use crate::Refusal;
+use super::{Scanner, response::evened};
+use crate::{
+    Refusal,
+    math::float::{lanes, larger, least_with},
+};
 
 /// How many samples give the dark and light levels.
 const PROBES: usize = 64;

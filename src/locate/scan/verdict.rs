@@ -1,18 +1,16 @@
 //! From the evidence to a fix, or to the true cause of a refusal.
 
-use super::{
-    cells::Place,
-    chance::{SPECK, surprise, surprise_given},
-    evidence::Weight,
-    fit::Fit,
-    ragged::Survey,
-    render::Optics,
-    reread::Clarity,
-    signal::Exposure,
-};
+use super::{fit::Fit, ragged::Survey, render::Optics, reread::Clarity, signal::Exposure};
 use crate::{
     Fix, LineCode, Refusal,
-    locate::{Candidates, Evidence},
+    locate::{
+        placement::Placement,
+        verdict::{
+            Measurements, Verdict, Weight,
+            student::{surprise, surprise_given},
+            tuning::SPECK_BITS,
+        },
+    },
 };
 
 /// How much a spread of ink, or of light, is expected to vary from what the fit finds, in cells.
@@ -42,7 +40,7 @@ impl Case {
     /// The fix at the scan's middle, if its place is convincing against every other explanation.
     pub(super) fn judge(
         &self,
-        place: &Place,
+        place: &Placement,
         fit: &Fit,
         exposure: &Exposure,
         is_scaled: bool,
@@ -64,60 +62,49 @@ impl Case {
             (0.5 - fit.optics.spread.abs() / warp.width()) / SPREAD
         };
         let is_washed_out = cut_off.is_some() && warp.width() < WASHED_OUT;
-        let cells_against = match weight.lone {
+        let cells_against = match weight.lone_cells {
             0 => -(weight.contradicted as f32),
             _ if is_washed_out => 0.0,
             lone => lone.saturating_sub(weight.contradicted) as f32,
         };
-        let over_erosion = surprise(to_go * to_go) + SPECK * cells_against;
-        let vanishing = exposure.flat_level().filter(|_| has_thin_marks(&fit.optics));
-        let rivals = weight
-            .rival
-            .zip(position)
-            .map(|(rival, (index, _))| Refusal::Ambiguous(Candidates::of([index, rival])));
-        let is_foreign = weight.contradicted > 1 || 4 * weight.contradicted > weight.unclear;
+        let over_erosion = surprise(to_go * to_go) + SPECK_BITS * cells_against;
+        let verdict = Verdict { weight, unclear: self.unclear(fit) };
         // Plain runs are counted by their length, which half as much raggedness puts in doubt.
         let is_ragged = self.survey.raggedness > if is_plain { RAGGED / 2.0 } else { RAGGED };
-        let too_few = if is_ragged { Refusal::Ragged } else { Refusal::TooFewSymbols };
-        let leads = [
-            (
-                weight.over_chance - if is_plain && !is_scaled { ANY_SCALE } else { 0.0 },
-                if is_foreign { Refusal::NotOnTrack } else { too_few },
-            ),
-            (if self.survey.doubt.is_some() { 0.0 } else { f32::MAX }, too_few),
-            (weight.over_places, rivals.unwrap_or(too_few)),
-            (
-                if is_plain { over_erosion } else { f32::MAX },
-                cut_off.unwrap_or(Refusal::TooBlurred),
-            ),
-            vanishing.map_or((f32::MAX, Refusal::Saturated), |cause| (0.0, cause)),
-            (
-                surprise_given((0.5 / uncertainty) * (0.5 / uncertainty), self.survey.freedom),
-                if is_ragged { Refusal::Ragged } else { Refusal::TooNoisy },
-            ),
-        ];
-        if let Some((_, cause)) =
-            leads.into_iter().find(|(lead, _)| !(weight.needed..).contains(lead))
+        let or_ragged = |cause| match cause {
+            Refusal::TooFewSymbols if is_ragged => Refusal::Ragged,
+            cause => cause,
+        };
+
+        let for_scale = if is_plain && !is_scaled { ANY_SCALE } else { 0.0 };
+        verdict.require_lead_over_chance(weight.needed + for_scale).map_err(or_ragged)?;
+        if self.survey.doubt.is_some() {
+            return Err(verdict.cause(or_ragged(Refusal::TooFewSymbols)));
+        }
+        verdict
+            .require_lead_over_other_places(weight.needed, position.map(|(index, _)| index))
+            .map_err(or_ragged)?;
+        if is_plain && over_erosion < weight.needed {
+            return Err(verdict.cause(cut_off.unwrap_or(Refusal::TooBlurred)));
+        }
+        if let Some(cause) = exposure.flat_level()
+            && has_thin_marks(&fit.optics)
         {
-            return Err(self.unclear(fit).unwrap_or(cause));
+            return Err(verdict.cause(cause));
+        }
+        let sigmas = 0.5 / uncertainty;
+        if surprise_given(sigmas * sigmas, self.survey.freedom) < weight.needed {
+            return Err(verdict.cause(if is_ragged { Refusal::Ragged } else { Refusal::TooNoisy }));
         }
 
         let (index, fraction) = position.ok_or(Refusal::OffTheEnd)?;
-        let evidence = Evidence {
+        let measured = Measurements {
             uncertainty,
-            margin: weight.margin,
             scale: warp.cell_width(middle) * per_symbol,
             contrast: self.clarity.gain * exposure.range.abs(),
             blur: fit.optics.blur,
-            symbols: weight.agreed,
         };
-        Ok(Fix {
-            fraction,
-            corrected: weight.contradicted,
-            checked: weight.is_checked(),
-            evidence: Some(evidence),
-            ..Fix::at(index)
-        })
+        Ok(verdict.fix(index, fraction, measured))
     }
 
     /// Why the cells are unclear, if they are.

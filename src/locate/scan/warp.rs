@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::{floor, larger, nearest, smaller};
+use crate::math::float::{floor, larger, nearest, smaller};
 
 /// In pixels. Narrower cells than the first alias with them.
 pub(super) const MIN_CELL: f32 = 1.0;
