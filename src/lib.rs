@@ -41,7 +41,7 @@
 //! | follow motion, and ask between frames | [`Settings::max_speed`], [`Encoder::predict`] | |
 //! | answer a motor drive | [`drive::Forecast`], [`drive::Biss`], [`drive::Amt21`] | |
 //! | make the angle true | `calibration::Calibrator`, `Track::calibrated` | `alloc`; none to apply it |
-//! | learn why frames are refused | [`Encoder::diagnose`], `encoder::Survey` | the latter: `alloc` |
+//! | learn why frames are refused | [`Encoder::diagnose`], `advice::Survey` | the latter: `alloc` |
 //! | read logs and serial streams | `frame::LogReader`; or [`frame::TextReader`], [`frame::WireReader`] | the first: `alloc` |
 //! | open a firmware blob | [`Track::from_blob`] | |
 //! | read or write a track file | `Track::from_toml`, `Track::to_toml` | `std` |
@@ -59,6 +59,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod advice;
 #[cfg(feature = "artwork")]
 pub mod artwork;
 #[cfg(feature = "alloc")]

@@ -15,7 +15,8 @@ use super::{
 };
 use crate::{
     Encoder, Refusal, Settings, Shape, Track,
-    encoder::{Mounting, OwnedFrame, corrected},
+    advice::OwnedFrame,
+    encoder::{Mounting, corrected},
     frame::{Frame, Origin},
     locate::levels::Description,
     track::CalibratedFor,
@@ -150,7 +151,7 @@ impl Calibrator {
         let visits = sound(&results)?;
         let foreign = results.iter().filter(|result| matches!(result, Err(Refusal::NotOnTrack)));
         if matches!(calibration.sensor.frames, CalibratedFor::Scans | CalibratedFor::Pictures)
-            && crate::encoder::are_many_foreign(foreign.count() as u64, results.len() as u64)
+            && crate::advice::are_many_foreign(foreign.count() as u64, results.len() as u64)
         {
             return Err(CalibrationError::Foreign);
         }

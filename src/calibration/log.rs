@@ -8,10 +8,8 @@ use super::{
     median,
 };
 use crate::{
-    Encoder, Reading, Refusal, Settings, Track,
-    encoder::{Mounting, OwnedFrame},
-    frame::Origin,
-    track::CalibratedFor,
+    Encoder, Reading, Refusal, Settings, Track, advice::OwnedFrame, encoder::Mounting,
+    frame::Origin, track::CalibratedFor,
 };
 
 const MAX_FRAMES: usize = 1 << 22;

@@ -4,10 +4,7 @@
 //! frame -> mounting -> locate or vision -> motion -> error map -> zero -> reading
 //! ```
 
-mod diagnosis;
 mod input;
-#[cfg(feature = "alloc")]
-mod judge;
 mod levels;
 mod measure;
 mod mounting;
@@ -16,29 +13,25 @@ mod part;
 mod pictures;
 mod reading;
 mod scans;
-#[cfg(feature = "alloc")]
-mod sensor;
 mod settings;
-mod suitability;
-#[cfg(feature = "alloc")]
-mod survey;
 mod windows;
 
-pub use diagnosis::Diagnosis;
 pub use input::{Cells, Input, Levels, QuickScan, Scan, Step};
 pub use mounting::Mounting;
 pub use part::AsTrack;
-pub use reading::{Reading, Status, Value};
 #[cfg(feature = "alloc")]
-pub use sensor::{Plan, Sensor, SensorError};
+pub(crate) use part::installation;
+pub use reading::{Reading, Status, Value};
 #[cfg(feature = "alloc")]
 pub(crate) use settings::corrected;
 pub use settings::{Settings, SettingsError, Unit};
-pub use suitability::{Shortfall, Suitability};
+
+// These were released here, and so can still be named here. Nothing in this module uses them.
+#[doc(hidden)]
+pub use crate::advice::{Diagnosis, Shortfall, Suitability};
 #[cfg(feature = "alloc")]
-pub use survey::Survey;
-#[cfg(feature = "alloc")]
-pub(crate) use survey::{OwnedFrame, are_many_foreign};
+#[doc(hidden)]
+pub use crate::advice::{Plan, SensorError, SensorSpec as Sensor, Survey};
 
 use self::{input::Context, measure::Placed};
 use crate::{
@@ -160,6 +153,18 @@ impl<T: AsTrack> Encoder<T> {
     /// The track that it reads.
     pub const fn track(&self) -> &T {
         &self.track
+    }
+
+    /// Its settings, with what the track's calibration knows of the sensor.
+    pub(crate) const fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    /// The same encoder with this mounting, whatever a calibration says.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn remounted(mut self, mounting: Mounting) -> Self {
+        self.settings.mounting = mounting;
+        self
     }
 
     /// Reads the next frame.

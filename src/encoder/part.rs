@@ -25,7 +25,7 @@ pub trait AsTrack {
 
 /// The calibration that `track` carries.
 #[inline(always)]
-pub(super) fn installation(track: &impl AsTrack) -> Option<&Installation<'_>> {
+pub(crate) fn installation(track: &impl AsTrack) -> Option<&Installation<'_>> {
     track.track()?.installation()
 }
 

@@ -94,7 +94,7 @@ pub struct Settings {
     pub(crate) pixels: Option<(usize, Option<usize>)>,
     pub(crate) scale: Option<f32>,
     pub(crate) quick: bool,
-    pub(super) max_step: Option<f64>,
+    pub(crate) max_step: Option<f64>,
     max_speed: Option<(f64, Unit)>,
     pub(super) max_age: Option<u64>,
     zero: Zero,
@@ -215,11 +215,16 @@ impl Settings {
         Self { max_step: None, max_speed: None, ..self }
     }
 
+    /// Whether the sensor is followed.
+    pub(crate) const fn is_followed(&self) -> bool {
+        self.max_step.is_some() || self.max_speed.is_some()
+    }
+
     // These are inlined so that firmware with constant settings does the arithmetic as it builds.
 
     /// The top speed in symbols a second, if one is promised.
     #[inline(always)]
-    pub(super) fn top_speed(&self, track: &impl AsTrack) -> Result<Option<f64>, SettingsError> {
+    pub(crate) fn top_speed(&self, track: &impl AsTrack) -> Result<Option<f64>, SettingsError> {
         self.max_speed.map(|(speed, unit)| unit.to_symbols(speed, track)).transpose()
     }
 

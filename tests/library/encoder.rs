@@ -5,8 +5,9 @@ use std::sync::Arc;
 use onetrack::{
     Decoder, Design, Direction, Encoder, Follower, LineCode, Locator, Pattern, Reading, Refusal,
     Scan, Scanner, Sequence, Settings, Shape, Track, Unit, Window,
+    advice::{Diagnosis, Shortfall, Suitability, Survey},
     bitvec::prelude::*,
-    encoder::{Cells, Diagnosis, SettingsError, Shortfall, Status, Step, Suitability, Survey},
+    encoder::{Cells, SettingsError, Status, Step},
     frame::{Frame, Origin},
     locate::Mismatch,
     simulate::{Camera, LineSensor, Simulator},

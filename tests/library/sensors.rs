@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use onetrack::{
     Encoder, Levels, LineCode, Scan, Shape,
-    encoder::{Plan, Sensor, SensorError},
+    advice::{Plan, SensorError, SensorSpec},
     simulate::{LineSensor, Simulator},
 };
 use rand::RngExt;
@@ -26,7 +26,7 @@ fn disc(diameter: f64) -> Shape {
 fn a_line_sensor_places_and_checks_every_scan_of_its_track() {
     use LineCode::{Manchester, Plain};
     let mut rng = crate::rng();
-    type Part = fn(Sensor) -> Result<Plan, SensorError>;
+    type Part = fn(SensorSpec) -> Result<Plan, SensorError>;
     let cases: [(_, Part, _); 10] = [
         (TSL1401, |sensor| sensor.design_round(disc(80.0)), Manchester),
         (TSL1401, |sensor| sensor.design_round(disc(25.0)), Manchester),
@@ -41,7 +41,7 @@ fn a_line_sensor_places_and_checks_every_scan_of_its_track() {
     ];
     for (case, ((pixels, pitch), part, code)) in cases.into_iter().enumerate() {
         let Plan { track, used, symbols_in_view, max_blur: blur, max_rms_error: promised, .. } =
-            part(Sensor::line(pixels, pitch)).unwrap();
+            part(SensorSpec::line(pixels, pitch)).unwrap();
         assert_eq!((track.line_code(), used.start + used.end), (code, pixels), "case {case}");
         let mut sensor = LineSensor::default();
         (sensor.pixels, sensor.scale) = (used.len(), track.pitch() / pitch);
@@ -74,11 +74,11 @@ fn a_line_sensor_places_and_checks_every_scan_of_its_track() {
 
 #[test]
 fn a_line_sensor_gets_the_most_positions_that_are_safe() {
-    let sensor = Sensor::line(TSL1401.0, TSL1401.1);
+    let sensor = SensorSpec::line(TSL1401.0, TSL1401.1);
     let positions = |length| sensor.design_strip(length, 8.0).unwrap().track.positions();
     // Five pixels are 0.3175 mm. Order 12 needs 26 symbols in view, so 660 / (8.128 / 26).
     assert_eq!([317.5, 317.4, 660.0].map(positions), [1000, 999, 2112]);
-    let coarse = Sensor::line(TCD1304.0, TCD1304.1).min_feature(0.2).design_round(disc(150.0));
+    let coarse = SensorSpec::line(TCD1304.0, TCD1304.1).min_feature(0.2).design_round(disc(150.0));
     assert!((0.2..0.2003).contains(&coarse.unwrap().track.smallest_mark()));
 }
 
@@ -87,7 +87,7 @@ fn a_row_follows_its_track_by_bits_and_by_levels() {
     for (detectors, spacing, shape) in
         [(8, 2.54, None), (8, 1.0, Some(disc(80.0))), (16, 0.5, Some(disc(60.0)))]
     {
-        let sensor = Sensor::row(detectors, spacing);
+        let sensor = SensorSpec::row(detectors, spacing);
         let plan = shape
             .map_or_else(|| sensor.design_strip(600.0, 8.0), |shape| sensor.design_round(shape));
         let Plan { track, symbols_to_check, max_rms_error: promised, .. } = plan.unwrap();
@@ -114,32 +114,33 @@ fn a_row_follows_its_track_by_bits_and_by_levels() {
 
 #[test]
 fn a_refusal_names_a_cure_that_works() {
-    let Err(SensorError::TooFewPixels(pixels)) = Sensor::line(48, 0.125).design_strip(300.0, 8.0)
+    let Err(SensorError::TooFewPixels(pixels)) =
+        SensorSpec::line(48, 0.125).design_strip(300.0, 8.0)
     else {
         panic!("48 pixels are too few")
     };
-    assert!(Sensor::line(pixels, 0.125).design_strip(300.0, 8.0).is_ok());
-    let row = Sensor::row(8, 5.0);
+    assert!(SensorSpec::line(pixels, 0.125).design_strip(300.0, 8.0).is_ok());
+    let row = SensorSpec::row(8, 5.0);
     let Err(SensorError::Uneven(diameter)) = row.design_round(Shape::drum(32.5, 8.0)) else {
         panic!("20.4 symbols go round")
     };
     let even = row.design_round(Shape::drum(diameter, 8.0)).unwrap();
     assert!((even.track.pitch() - 5.0).abs() < 1e-9);
 
-    let line = Sensor::line(TSL1401.0, TSL1401.1);
+    let line = SensorSpec::line(TSL1401.0, TSL1401.1);
     for (plan, refusal) in [
         (row.design_strip(1285.0, 8.0), SensorError::TooFewDetectors(9)),
         (row.design_strip(30.0, 8.0), SensorError::TooShort),
         (row.line_code(LineCode::Manchester).design_strip(300.0, 8.0), SensorError::RowCode),
         (row.min_feature(6.0).design_strip(300.0, 8.0), SensorError::TooFine(5.0)),
         (
-            Sensor::line(128, 0.5).min_feature(200.0).design_strip(256.0, 8.0),
+            SensorSpec::line(128, 0.5).min_feature(200.0).design_strip(256.0, 8.0),
             SensorError::TooFine(1.25),
         ),
         (line.design_round(Shape::strip(1.0, 8.0)), SensorError::NotRound),
         (line.design_strip(8.0, 8.0), SensorError::TooShort),
         (line.design_round(disc(6.0)), SensorError::TooCurved),
-        (Sensor::line(128, f64::NAN).design_strip(300.0, 8.0), SensorError::Size),
+        (SensorSpec::line(128, f64::NAN).design_strip(300.0, 8.0), SensorError::Size),
     ] {
         assert_eq!(plan.err(), Some(refusal));
     }

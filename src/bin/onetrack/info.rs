@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Context, Result};
 use onetrack::{
-    LineCode, Prefer, Scanner, Shape, Track, encoder::Suitability, frame::MAX_WINDOW,
+    LineCode, Prefer, Scanner, Shape, Track, advice::Suitability, frame::MAX_WINDOW,
     locate::Guarantee,
 };
 use serde_json::{Map, Value, json};

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use onetrack::{
     Design, Shape, Track,
-    encoder::{Plan, Sensor},
+    advice::{Plan, SensorSpec},
 };
 
 use crate::{
@@ -153,7 +153,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn plan(args: &Args, width: Option<f64>, sensor: &Sensor) -> Result<Plan> {
+fn plan(args: &Args, width: Option<f64>, sensor: &SensorSpec) -> Result<Plan> {
     Ok(match *args {
         Args::Strip { pitch: None, length: Some(length), .. } => {
             sensor.design_strip(length, width.unwrap_or(Design::USUAL_WIDTH))?

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use onetrack::{
     Scanner, Shape,
-    encoder::{Plan, Sensor},
+    advice::{Plan, SensorSpec},
     locate::MAX_DETECTORS,
 };
 
@@ -41,11 +41,11 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn sensor(&self) -> Option<Sensor> {
+    pub(super) fn sensor(&self) -> Option<SensorSpec> {
         let pitch = self.pixel_pitch.or(self.detector_pitch)? / self.magnification;
         let sensor = match self.pixels {
-            Some(pixels) => Sensor::line(pixels, pitch),
-            None => Sensor::row(self.detectors?, pitch),
+            Some(pixels) => SensorSpec::line(pixels, pitch),
+            None => SensorSpec::row(self.detectors?, pitch),
         };
         Some(sensor.min_feature(self.min_feature.unwrap_or(0.0)))
     }

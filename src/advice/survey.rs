@@ -2,11 +2,10 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::{
-    AsTrack, Diagnosis, Encoder, Mounting, Reading, Settings, Status, diagnosis::MAX_FRAMES,
-};
+use super::{Diagnosis, diagnosis::MAX_FRAMES};
 use crate::{
-    Direction, LineCode, Refusal, Scanner,
+    Direction, Encoder, LineCode, Reading, Refusal, Scanner, Settings,
+    encoder::{AsTrack, Mounting, Status},
     frame::{Frame, Origin},
     locate::MAX_DETECTORS,
     vision::{OwnedPicture, Picture},
@@ -31,7 +30,7 @@ const MIN_MIXTURES: usize = 3;
 /// # Find a sensor that is mounted backwards
 ///
 /// ```
-/// use onetrack::{Design, Encoder, Shape, encoder::{Diagnosis, Survey}, frame::{Frame, Origin}};
+/// use onetrack::{Design, Encoder, Shape, advice::{Diagnosis, Survey}, frame::{Frame, Origin}};
 ///
 /// let track = Design::new(Shape::disc(80.0, 8.0)).positions(360)?;
 /// let (mut encoder, mut survey) = (Encoder::new(&track), Survey::default());
@@ -167,7 +166,7 @@ impl Survey {
         let by_trial = if self.placed < self.readings() { self.by_trial(encoder) } else { None };
         let samples = self.frames.last().and_then(|(frame, _)| frame.samples());
         let odd =
-            samples.filter(|&samples| has_extras(samples) && encoder.settings.pixels.is_none());
+            samples.filter(|&samples| has_extras(samples) && encoder.settings().pixels.is_none());
         by_trial
             .or_else(|| self.smoother_mounting(encoder))
             .or_else(|| self.runs_freely(encoder).then_some(Diagnosis::FreeRunning))
@@ -182,7 +181,7 @@ impl Survey {
     fn by_trial(&self, encoder: &Encoder<impl AsTrack>) -> Option<Diagnosis> {
         if let Some(picture) = &self.picture {
             let alone =
-                Encoder::with_settings(&encoder.track, encoder.settings.unfollowed()).ok()?;
+                Encoder::with_settings(encoder.track(), encoder.settings().unfollowed()).ok()?;
             return alone.diagnose(&[(picture.picture(), None)], &mut []);
         }
         let frames: Vec<_> =
@@ -194,15 +193,14 @@ impl Survey {
 
     /// Bare windows are placed however they are mounted, but move smoothly only in the right way.
     fn smoother_mounting(&self, encoder: &Encoder<impl AsTrack>) -> Option<Diagnosis> {
-        let (pattern, mut windows) = (encoder.track.pattern(), Vec::from_iter(&self.changes));
+        let (pattern, mut windows) = (encoder.track().pattern(), Vec::from_iter(&self.changes));
         windows.dedup();
         let moves = windows
             .len()
             .checked_sub(1)
             .filter(|&moves| moves >= MIN_MOVES && self.unchecked == self.placed)?;
         let smooth = |mounting: Mounting| {
-            let mut alone = Encoder::new(&encoder.track);
-            alone.settings.mounting = mounting;
+            let mut alone = Encoder::new(encoder.track()).remounted(mounting);
             let indexes: Vec<_> =
                 windows.iter().map(|window| alone.read(&window[..]).index).collect();
             let step = |pair: &[Option<u64>]| Some(pattern.distance(pair[0]?, pair[1]?));
@@ -214,7 +212,7 @@ impl Survey {
             steps.windows(2).filter(is_steady).count() + 1
         };
         let (given, better) = (
-            smooth(encoder.settings.mounting),
+            smooth(encoder.settings().mounting),
             Mounting::ALL.into_iter().max_by_key(|&other| smooth(other))?,
         );
         (10 * smooth(better) >= 9 * moves && 3 * given < 2 * moves)
@@ -224,13 +222,13 @@ impl Survey {
     /// Whether following would place most windows, and find several to be mixtures that no one
     /// misread symbol explains, and few to be misread.
     fn runs_freely(&self, encoder: &Encoder<impl AsTrack>) -> bool {
-        let (settings, half) = (encoder.settings, encoder.track.pattern().last_index() / 2);
+        let (settings, half) = (encoder.settings(), encoder.track().pattern().last_index() / 2);
         let followed = Settings::new()
             .reversed(settings.mounting.reversed)
             .inverted(settings.mounting.inverted)
             .max_step(ROW_STEP.min(half) as f64);
         let (false, Ok(mut follower)) =
-            (encoder.promise.is_given(), Encoder::with_settings(&encoder.track, followed))
+            (settings.is_followed(), Encoder::with_settings(encoder.track(), followed))
         else {
             return false;
         };
@@ -248,7 +246,7 @@ impl Survey {
         let is_weighed = self.frames.iter().all(|(frame, _)| frame.samples().is_some());
         let foreign = self.reasons.iter().find(|(reason, _)| *reason == Refusal::NotOnTrack);
         is_weighed
-            && !encoder.settings.quick
+            && !encoder.settings().quick
             && self.placed > 0
             && foreign.is_some_and(|&(_, count)| are_many_foreign(count, self.readings()))
     }
@@ -256,7 +254,7 @@ impl Survey {
     fn may_be_levels(&self, encoder: &Encoder<impl AsTrack>) -> bool {
         let samples = self.frames.first().and_then(|(frame, _)| frame.samples());
         self.placed == 0
-            && encoder.track.line_code() == LineCode::Plain
+            && encoder.track().line_code() == LineCode::Plain
             && samples.is_some_and(|samples| samples <= MAX_DETECTORS)
     }
 
@@ -267,10 +265,12 @@ impl Survey {
         };
         let &(reason, _) = self.reasons.iter().find(is_common)?;
         let (first, code) =
-            (self.frames.first().map(|(frame, _)| frame), encoder.track.line_code());
+            (self.frames.first().map(|(frame, _)| frame), encoder.track().line_code());
         Some(match (reason, first, code) {
             (Refusal::Cut | Refusal::Unsuited(_), ..) => Diagnosis::Mostly(reason),
-            (_, Some(OwnedFrame::Scan(_)), LineCode::Plain) if encoder.settings.scale.is_none() => {
+            (_, Some(OwnedFrame::Scan(_)), LineCode::Plain)
+                if encoder.settings().scale.is_none() =>
+            {
                 Diagnosis::NoScale
             }
             (Refusal::NotOnTrack, Some(OwnedFrame::Window(_)), LineCode::Manchester) => {

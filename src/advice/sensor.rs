@@ -73,15 +73,15 @@ pub enum SensorError {
 /// # Design a disc for a TSL1401
 ///
 /// ```
-/// use onetrack::{LineCode, Shape, encoder::Sensor};
+/// use onetrack::{LineCode, Shape, advice::SensorSpec};
 ///
-/// let plan = Sensor::line(128, 0.0635).design_round(Shape::disc(80.0, 8.0))?;
+/// let plan = SensorSpec::line(128, 0.0635).design_round(Shape::disc(80.0, 8.0))?;
 /// assert_eq!((plan.track.positions(), plan.track.line_code()), (712, LineCode::Manchester));
-/// # Ok::<(), onetrack::encoder::SensorError>(())
+/// # Ok::<(), onetrack::advice::SensorError>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use]
-pub struct Sensor {
+pub struct SensorSpec {
     is_row: bool,
     count: usize,
     pitch: f64,
@@ -89,7 +89,7 @@ pub struct Sensor {
     min_feature: f64,
 }
 
-/// A track for a [`Sensor`], and what to expect of the two.
+/// A track for a [`SensorSpec`], and what to expect of the two.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plan {
@@ -108,7 +108,7 @@ pub struct Plan {
     pub max_rms_error: f64,
 }
 
-impl Sensor {
+impl SensorSpec {
     /// A line sensor. It gets the most positions that bear ordinary blur, with enough in view to
     /// check every fix. The code is Manchester, since plain code needs more pixels for that.
     pub const fn line(pixels: usize, pitch: f64) -> Self {

@@ -21,7 +21,7 @@ pub enum Shortfall {
 /// # Try a TSL1401 on a strip
 ///
 /// ```
-/// use onetrack::{Design, LineCode, Shape, encoder::Suitability};
+/// use onetrack::{Design, LineCode, Shape, advice::Suitability};
 ///
 /// let track = Design::new(Shape::strip(0.35, 8.0)).line_code(LineCode::Manchester).positions(857)?;
 /// assert_eq!(Suitability::of(&track, 128, 0.0635)?.shortfall, None);

@@ -3,9 +3,9 @@
 use alloc::vec;
 use core::panic::RefUnwindSafe;
 
-use super::{AsTrack, Encoder, part::installation};
 use crate::{
-    Scanner,
+    Encoder, Scanner,
+    encoder::{AsTrack, installation},
     frame::{Frame, Judge, Placing, TextFormat},
 };
 
@@ -14,9 +14,9 @@ impl<T: AsTrack + Sync + RefUnwindSafe> Encoder<T> {
     /// A frame that is wrapped over lines, or a flag beside a window, is found only so.
     pub fn judging<'a>(&'a self, mut format: TextFormat<'a>) -> TextFormat<'a> {
         format.judge = Some(self);
-        format.samples = installation(&self.track).and_then(|known| Some(known.lens?.length));
+        format.samples = installation(self.track()).and_then(|known| Some(known.lens?.length));
         // A range of pixels is counted from the start of the list.
-        if format.samples.is_none() && self.settings.pixels.is_some() {
+        if format.samples.is_none() && self.settings().pixels.is_some() {
             format.keep_counters()
         } else {
             format
@@ -31,7 +31,7 @@ impl<T: AsTrack + Sync + RefUnwindSafe> Judge for Encoder<T> {
             Frame::Scan(samples) => (samples.len(), samples.len()),
             _ => return None,
         };
-        let mut alone = Encoder::with_settings(&self.track, self.settings.unfollowed()).ok()?;
+        let mut alone = Encoder::with_settings(self.track(), self.settings().unfollowed()).ok()?;
         let reading = alone.read_in(frame, None, &mut vec![0.0; Scanner::workspace_len(pixels)]);
         let placing = Placing {
             position: reading.position.unwrap_or(reading.index? as f64),
@@ -43,6 +43,7 @@ impl<T: AsTrack + Sync + RefUnwindSafe> Judge for Encoder<T> {
 
     fn distance(&self, from: f64, to: f64) -> f64 {
         let (start, end) = (from as u64, to as u64);
-        self.track.pattern().distance(start, end) as f64 + (to - end as f64) - (from - start as f64)
+        self.track().pattern().distance(start, end) as f64 + (to - end as f64)
+            - (from - start as f64)
     }
 }

@@ -1,7 +1,9 @@
 //! Why frames are refused: trying them again under other settings.
 
-use super::{AsTrack, Encoder, Input, Mounting, Reading, Settings};
-use crate::Refusal;
+use crate::{
+    Encoder, Reading, Refusal, Settings,
+    encoder::{AsTrack, Input, Mounting},
+};
 
 /// No more frames than this are tried again.
 pub(super) const MAX_FRAMES: usize = 64;
@@ -65,19 +67,23 @@ impl<T: AsTrack> Encoder<T> {
     ) -> Option<Diagnosis> {
         let frames = frames.get(..MAX_FRAMES).unwrap_or(frames);
         let mut trial = Trial { encoder: self, frames, workspace };
-        let (share, _) = trial.placed(self.settings);
+        let (share, _) = trial.placed(self.settings());
         if share >= SOUND || frames.is_empty() {
             return None;
         }
-        trial.broken_promise(self.settings).or_else(|| trial.better_mounting(self.settings, share))
+        trial
+            .broken_promise(self.settings())
+            .or_else(|| trial.better_mounting(self.settings(), share))
     }
 }
 
 impl<T: AsTrack, F: Input + Copy> Trial<'_, T, F> {
     fn replay(&mut self, settings: Settings, mut each: impl FnMut(Reading)) {
-        let Ok(mut encoder) = Encoder::with_settings(&self.encoder.track, settings) else { return };
+        let Ok(mut encoder) = Encoder::with_settings(self.encoder.track(), settings) else {
+            return;
+        };
         if let Some(detectors) = self.encoder.detectors() {
-            let (given, tried) = (self.encoder.settings.mounting, settings.mounting);
+            let (given, tried) = (self.encoder.settings().mounting, settings.mounting);
             encoder.set_detectors(
                 detectors
                     .remounted(given.reversed != tried.reversed, given.inverted != tried.inverted),
@@ -117,11 +123,11 @@ impl<T: AsTrack, F: Input + Copy> Trial<'_, T, F> {
 
     /// A follower that is promised too little refuses frames that are sound.
     fn broken_promise(&mut self, settings: Settings) -> Option<Diagnosis> {
-        let top_speed = settings.top_speed(&self.encoder.track).ok()?;
-        if settings == settings.unfollowed() {
+        let top_speed = settings.top_speed(self.encoder.track()).ok()?;
+        if !settings.is_followed() {
             return None;
         }
-        let (pattern, mut previous) = (self.encoder.track.pattern(), None::<Reading>);
+        let (pattern, mut previous) = (self.encoder.track().pattern(), None::<Reading>);
         let (mut steps, mut count, mut seconds) = ([0; MAX_FRAMES], 0_usize, None);
         self.replay(settings.unfollowed(), |reading| {
             let before = previous.replace(reading).and_then(|previous| previous.index);

@@ -1,0 +1,26 @@
+//! What suits a sensor, and what is wrong with a set-up. None of this runs for each frame.
+//!
+//! | To learn | Use | Feature |
+//! |---|---|---|
+//! | which track suits a sensor | `SensorSpec` | `alloc` |
+//! | whether a line sensor suits a track that exists | [`Suitability`] | |
+//! | why frames are refused | [`Encoder::diagnose`](crate::Encoder::diagnose) | |
+//! | what a whole run says of the set-up | `Survey` | `alloc` |
+
+mod diagnosis;
+#[cfg(feature = "alloc")]
+mod judge;
+#[cfg(feature = "alloc")]
+mod sensor;
+mod suitability;
+#[cfg(feature = "alloc")]
+mod survey;
+
+pub use diagnosis::Diagnosis;
+#[cfg(feature = "alloc")]
+pub use sensor::{Plan, SensorError, SensorSpec};
+pub use suitability::{Shortfall, Suitability};
+#[cfg(feature = "alloc")]
+pub use survey::Survey;
+#[cfg(feature = "alloc")]
+pub(crate) use survey::{OwnedFrame, are_many_foreign};
