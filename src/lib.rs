@@ -72,6 +72,9 @@ pub mod files;
 pub mod frame;
 pub mod locate;
 mod math;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod media;
 mod relay;
 pub mod sequence;
 #[cfg(feature = "simulate")]

@@ -4,7 +4,6 @@ mod advice;
 mod args;
 mod entry;
 mod fields;
-mod media;
 mod pictures;
 mod plot;
 mod port;
@@ -25,17 +24,18 @@ use std::{
 
 use anyhow::{Context, Result, bail};
 pub(crate) use args::{Args, Input};
-pub(crate) use media::is_named_as_picture;
+pub(crate) use onetrack::media::is_named_as_picture;
 use onetrack::{Track, calibration::Calibrator, encoder::AsTrack, frame::Kind::Windows};
 pub(crate) use plot::write_chart;
 pub(crate) use recorder::References;
 
-use self::{media::Sniffed, recorder::Recorder, session::Session, subject::Subject};
+use self::{recorder::Recorder, session::Session, subject::Subject};
 use crate::{
     files, is_closed_pipe,
     output::{self, Replace},
     progress,
 };
+use onetrack::media::Sniffed;
 
 pub(crate) fn run(mut args: Args) -> Result<ExitCode> {
     let subject = Subject::new(&args)?;

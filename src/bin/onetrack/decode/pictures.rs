@@ -16,16 +16,11 @@ use onetrack::{
     Encoder,
     frame::Origin,
     locate::Mismatch,
+    media::{self, Format, Pending, Sniffed},
     vision::{Picture, Sighting},
 };
 
-use super::{
-    Args, Subject,
-    args::Kind,
-    media::{self, Format, Pending, Sniffed},
-    session::Session,
-    settings,
-};
+use super::{Args, Subject, args::Kind, session::Session, settings};
 
 /// The memory for pictures that are read side by side. A larger one is read alone.
 const SHARED_MEMORY: u64 = 1 << 29;

@@ -2,7 +2,13 @@
 //!
 //! Only the first plane, the brightness, is kept.
 
-use std::io::{self, BufRead, Read};
+use std::{
+    format,
+    io::{self, BufRead, Read},
+    string::String,
+    vec,
+    vec::Vec,
+};
 
 use anyhow::{Context, Result, bail};
 

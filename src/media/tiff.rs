@@ -4,6 +4,8 @@ use std::{
     io::{self, BufReader, Cursor, Read, Seek, SeekFrom},
     mem,
     path::Path,
+    string::String,
+    vec,
 };
 
 use anyhow::{Context, Result, anyhow, bail};

@@ -1,6 +1,6 @@
 //! Telling a picture's format, and how to convert those that are not read.
 
-use std::path::Path;
+use std::{format, path::Path, string::String};
 
 use anyhow::{Error, anyhow};
 use image::ImageFormat;
@@ -53,7 +53,7 @@ const VIDEO_NAMES: [&str; 10] =
     ["avi", "h264", "h265", "m2ts", "mkv", "mov", "mp4", "mts", "wmv", "y4m"];
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Format {
+pub enum Format {
     Png,
     Jpeg,
     Bmp,
@@ -67,7 +67,7 @@ pub(crate) enum Format {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Sniffed {
+pub enum Sniffed {
     Pictures(Format),
     Other,
     /// More bytes are needed to tell.
@@ -75,7 +75,7 @@ pub(crate) enum Sniffed {
 }
 
 /// What an input holds, by its first bytes.
-pub(crate) fn sniff(start: &[u8]) -> Sniffed {
+pub fn sniff(start: &[u8]) -> Sniffed {
     let agrees = |signature: &[u8]| {
         signature.iter().zip(start).all(|(&wanted, &byte)| wanted == byte || wanted == b'?')
     };
@@ -86,7 +86,7 @@ pub(crate) fn sniff(start: &[u8]) -> Sniffed {
     }
 }
 
-pub(crate) fn is_named_as_picture(path: &Path) -> bool {
+pub fn is_named_as_picture(path: &Path) -> bool {
     let extension = files::extension(path);
     ImageFormat::from_path(path).is_ok()
         || STILL_NAMES.iter().chain(&VIDEO_NAMES).any(|&name| name == extension)

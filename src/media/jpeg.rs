@@ -1,6 +1,9 @@
 //! Where a JPEG ends, and whether it is a photograph with others attached.
 
-use std::io::{BufRead, Write};
+use std::{
+    io::{BufRead, Write},
+    vec,
+};
 
 use anyhow::{Result, bail};
 

@@ -3,9 +3,14 @@
 //! Each is followed to its end before it is decoded, so none waits for the next.
 
 use std::{
+    borrow::ToOwned,
+    boxed::Box,
     io::{self, BufRead, BufReader, Cursor, Read, Seek, Write},
     mem,
     path::{Path, PathBuf},
+    string::ToString,
+    vec,
+    vec::Vec,
 };
 
 use anyhow::{Result, anyhow, bail};

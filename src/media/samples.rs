@@ -1,7 +1,10 @@
 //! Samples of any type and colour model, as 8-bit grey.
 
+use std::vec::Vec;
+
 use image::{DynamicImage, GrayImage, metadata::Orientation};
-use onetrack::vision::Picture;
+
+use crate::vision::Picture;
 
 /// The weights of Rec. 601, which JPEG uses.
 const LUMA: [f32; 3] = [0.299, 0.587, 0.114];

@@ -10,14 +10,16 @@ mod tiff;
 mod y4m;
 
 use std::{
+    boxed::Box,
     fs::File,
     io::{self, BufRead, BufReader, Cursor, Read, Seek},
     iter,
     path::Path,
+    vec,
 };
 
 use anyhow::{Error, Result, anyhow, bail};
-pub(crate) use format::{Format, Sniffed, is_named_as_picture, sniff};
+pub use format::{Format, Sniffed, is_named_as_picture, sniff};
 use image::GrayImage;
 use tempfile::SpooledTempFile;
 
@@ -29,17 +31,17 @@ const MAX_IN_MEMORY: usize = 1 << 26;
 const CUT_OFF: &str = "it ends before the picture does; copy or record it again";
 
 /// A picture whose size is known, and which any thread can decode.
-pub(crate) struct Pending {
+pub struct Pending {
     /// About how many bytes it takes to decode and search it.
-    pub(crate) memory: u64,
+    pub memory: u64,
     decode: Box<dyn FnOnce() -> Result<GrayImage> + Send>,
 }
 
-pub(crate) type Pictures<'i> = Box<dyn Iterator<Item = Result<Pending>> + 'i>;
+pub type Pictures<'i> = Box<dyn Iterator<Item = Result<Pending>> + 'i>;
 
 /// The pictures in `input`, each as soon as it has come, and their format. If `path` is a file on
 /// disk, it must be the same as `input`.
-pub(crate) fn open<'i>(path: &Path, mut input: impl Read + 'i) -> (Format, Pictures<'i>) {
+pub fn open<'i>(path: &Path, mut input: impl Read + 'i) -> (Format, Pictures<'i>) {
     let mut start = vec![];
     if let Err(error) = input.by_ref().take(format::LONGEST_SIGNATURE).read_to_end(&mut start) {
         return failure(error.into());
@@ -57,7 +59,7 @@ pub(crate) fn open<'i>(path: &Path, mut input: impl Read + 'i) -> (Format, Pictu
 }
 
 /// What [`open`] gives for an input that cannot be read at all.
-pub(crate) fn failure<'i>(error: Error) -> (Format, Pictures<'i>) {
+pub fn failure<'i>(error: Error) -> (Format, Pictures<'i>) {
     (Format::OtherStill, Box::new(iter::once(Err(error))))
 }
 
@@ -82,7 +84,7 @@ impl Pending {
         Self { memory: Self::GREY_COPIES * grey.len() as u64, decode: Box::new(|| Ok(grey)) }
     }
 
-    pub(crate) fn decode(self) -> Result<GrayImage> {
+    pub fn decode(self) -> Result<GrayImage> {
         (self.decode)()
     }
 }
