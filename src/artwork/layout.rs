@@ -7,7 +7,8 @@ use core::f64::consts::{PI, TAU};
 use std::{format, vec, vec::Vec};
 
 use super::{
-    Artwork, ArtworkError, Bolts,
+    Artwork, ArtworkError,
+    choices::Bolts,
     error::require,
     figure::{Contour, Layer, Mm, Point, point},
 };
