@@ -5,7 +5,10 @@ use alloc::vec::Vec;
 
 #[cfg(feature = "alloc")]
 use super::TrackError;
-use super::distance::Distances;
+use super::{
+    distance::Distances,
+    ring::{Ring, ring},
+};
 use crate::{
     sequence::{MAX_ORDER, top_symbol},
     store::Bytes,
@@ -34,13 +37,12 @@ impl Listed<'_> {
     }
 
     /// The symbols from `start` on, round and round.
-    pub(super) fn symbols_from(&self, start: usize) -> ListedSymbols<'_> {
-        let rest = self.symbols.get(start..).unwrap_or_default();
-        rest.iter().chain(self.symbols.iter().cycle()).copied()
+    pub(super) fn symbols_from(&self, start: usize) -> Ring<'_> {
+        ring(&self.symbols, start)
     }
 
     pub(super) fn measured(self, closed: bool) -> Self {
-        Self { distances: Distances::of(&self, closed), ..self }
+        Self { distances: Distances::of(&self.symbols, self.alphabet, self.order, closed), ..self }
     }
 
     /// Whether stored fields fit one another.
@@ -54,10 +56,6 @@ impl Listed<'_> {
             && sorted.iter().all(|&start| (u32::from_le_bytes(start) as usize) < sorted.len())
     }
 }
-
-pub(super) type ListedSymbols<'s> = core::iter::Copied<
-    core::iter::Chain<core::slice::Iter<'s, u8>, core::iter::Cycle<core::slice::Iter<'s, u8>>>,
->;
 
 #[cfg(feature = "alloc")]
 impl Listed<'_> {
@@ -99,8 +97,8 @@ impl Listed<'_> {
         let least = shared(worst) + 1;
         let (first, second) = (worst[0].min(worst[1]), worst[0].max(worst[1]));
         // No order at all would tell the laps of a ring that repeats.
-        let ring = |start: u32| symbols.iter().cycle().skip(start as usize).take(positions);
-        if order.is_none() && least > MAX_ORDER && !(closed && ring(first).eq(ring(second))) {
+        let lap = |start: u32| ring(symbols, start as usize).take(positions);
+        if order.is_none() && least > MAX_ORDER && !(closed && lap(first).eq(lap(second))) {
             return Err(TrackError::NeedsHigherOrder(first.into(), second.into()));
         }
         let order = order.unwrap_or(least.min(MAX_ORDER).min(positions));

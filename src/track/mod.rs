@@ -15,6 +15,7 @@ mod header;
 pub(crate) mod installation;
 mod listed;
 mod pattern;
+mod ring;
 mod shape;
 mod spans;
 #[cfg(feature = "std")]
@@ -39,7 +40,7 @@ use crate::store::CHECKSUM;
 pub const MAX_POSITIONS: u64 = 1 << 40;
 
 /// A fingerprint covers this many symbols at each end of the track, where all cuts lie.
-const FINGERPRINT_SYMBOLS: u64 = 1 << 15;
+pub(crate) const FINGERPRINT_SYMBOLS: u64 = 1 << 15;
 
 /// How symbols become dark and light cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,7 +2,8 @@
 
 use super::{
     Fields, TrackError,
-    listed::{Listed, ListedSymbols},
+    listed::Listed,
+    ring::Ring,
     spans::{SpanSymbols, Spans},
 };
 use crate::sequence::{Decoder, SequenceError, ShiftRule};
@@ -285,7 +286,7 @@ struct PatternSymbols<'s> {
 #[derive(Clone)]
 enum Stream<'s> {
     Spans(SpanSymbols<'s>),
-    Listed(ListedSymbols<'s>),
+    Listed(Ring<'s>),
 }
 
 impl Iterator for PatternSymbols<'_> {
