@@ -42,7 +42,8 @@
 //! | answer a motor drive | [`drive::Forecast`], [`drive::Biss`], [`drive::Amt21`] | |
 //! | make the angle true | `calibration::Calibrator`, `Track::calibrated` | `alloc`; none to apply it |
 //! | learn why frames are refused | [`Encoder::diagnose`], `advice::Survey` | the latter: `alloc` |
-//! | read logs and serial streams | `frame::LogReader`; or [`frame::TextReader`], [`frame::WireReader`] | the first: `alloc` |
+//! | read a log, a picture or a video, as the command does | `pipeline::Pipeline` | `pipeline` |
+//! | get the frames of a log or a serial stream | `frame::LogReader`; or [`frame::TextReader`], [`frame::WireReader`] | the first: `alloc` |
 //! | open a firmware blob | [`Track::from_blob`] | |
 //! | read or write a track file | `Track::from_toml`, `Track::to_toml` | `std` |
 //! | design a track | `Design` | `alloc` |
@@ -70,11 +71,14 @@ pub mod encoder;
 #[doc(hidden)]
 pub mod files;
 pub mod frame;
+#[cfg(feature = "pipeline")]
+mod json;
 pub mod locate;
 mod math;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod media;
+#[cfg(feature = "pipeline")]
+mod media;
+#[cfg(feature = "pipeline")]
+pub mod pipeline;
 mod relay;
 pub mod sequence;
 #[cfg(feature = "simulate")]

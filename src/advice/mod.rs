@@ -8,6 +8,12 @@
 //! | what a whole run says of the set-up | `Survey` | `alloc` |
 
 mod diagnosis;
+#[cfg(feature = "pipeline")]
+mod dialect;
+#[cfg(feature = "pipeline")]
+mod expectations;
+#[cfg(feature = "pipeline")]
+mod facts;
 #[cfg(feature = "alloc")]
 mod judge;
 #[cfg(feature = "alloc")]
@@ -15,8 +21,18 @@ mod sensor;
 mod suitability;
 #[cfg(feature = "alloc")]
 mod survey;
+#[cfg(feature = "pipeline")]
+mod wording;
+#[cfg(feature = "pipeline")]
+pub(crate) mod words;
 
 pub use diagnosis::Diagnosis;
+#[cfg(feature = "pipeline")]
+pub use dialect::Dialect;
+// The wording that the command and the bindings share. It is not a stable API.
+#[cfg(feature = "pipeline")]
+#[doc(hidden)]
+pub use facts::Facts;
 #[cfg(feature = "alloc")]
 pub use sensor::{Plan, SensorError, SensorSpec};
 pub use suitability::{Shortfall, Suitability};
@@ -24,3 +40,5 @@ pub use suitability::{Shortfall, Suitability};
 pub use survey::Survey;
 #[cfg(feature = "alloc")]
 pub(crate) use survey::{OwnedFrame, are_many_foreign};
+#[cfg(feature = "pipeline")]
+pub(crate) use {dialect::Names, wording::Circumstances};

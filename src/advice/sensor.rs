@@ -82,8 +82,8 @@ pub enum SensorError {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct SensorSpec {
-    is_row: bool,
-    count: usize,
+    pub(super) is_row: bool,
+    pub(super) count: usize,
     pitch: f64,
     code: Option<LineCode>,
     min_feature: f64,

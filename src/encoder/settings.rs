@@ -98,7 +98,7 @@ pub struct Settings {
     max_speed: Option<(f64, Unit)>,
     pub(super) max_age: Option<u64>,
     zero: Zero,
-    pub(super) direction: Direction,
+    pub(crate) direction: Direction,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -218,6 +218,12 @@ impl Settings {
     /// Whether the sensor is followed.
     pub(crate) const fn is_followed(&self) -> bool {
         self.max_step.is_some() || self.max_speed.is_some()
+    }
+
+    /// Whether the user has chosen a zero.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn has_zero(&self) -> bool {
+        self.zero != Zero::Start
     }
 
     // These are inlined so that firmware with constant settings does the arithmetic as it builds.

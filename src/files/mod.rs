@@ -3,6 +3,7 @@
 //! The command and the Python package share this. It is not a stable API.
 
 mod output;
+mod symbols;
 mod text;
 
 use std::{
@@ -14,7 +15,11 @@ use std::{
 };
 
 pub use output::{Output, Replace};
+pub use symbols::{SymbolsError, symbols};
 pub use text::text;
+
+#[cfg(feature = "artwork")]
+use crate::artwork::Format;
 
 /// More than the largest blob, or the longest list of symbols.
 const MAX_FILE: u64 = 300 << 20;
@@ -34,6 +39,18 @@ pub fn read(path: &Path) -> io::Result<Vec<u8>> {
 pub fn mentions_format(text: &str) -> bool {
     let mut keys = text.lines().filter_map(|line| Some(line.split_once('=')?.0.trim()));
     keys.any(|key| key.trim_matches(['"', '\'']) == "format")
+}
+
+/// The files that exporting to `path` writes. A Gerber's outline goes in a second one beside it.
+#[cfg(feature = "artwork")]
+pub fn artwork_outputs(path: &Path, format: Format) -> Vec<(std::path::PathBuf, Format)> {
+    let mut outputs = std::vec![(path.into(), format)];
+    if format == Format::Gerber && !Output::is_stream(path) {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let outline = path.with_file_name(std::format!("{stem}-outline.gbr"));
+        outputs.push((outline, Format::GerberOutline));
+    }
+    outputs
 }
 
 /// In lower case.

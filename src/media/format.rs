@@ -53,7 +53,7 @@ const VIDEO_NAMES: [&str; 10] =
     ["avi", "h264", "h265", "m2ts", "mkv", "mov", "mp4", "mts", "wmv", "y4m"];
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Format {
+pub(crate) enum Format {
     Png,
     Jpeg,
     Bmp,
@@ -67,7 +67,7 @@ pub enum Format {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Sniffed {
+pub(crate) enum Sniffed {
     Pictures(Format),
     Other,
     /// More bytes are needed to tell.
@@ -75,7 +75,7 @@ pub enum Sniffed {
 }
 
 /// What an input holds, by its first bytes.
-pub fn sniff(start: &[u8]) -> Sniffed {
+pub(crate) fn sniff(start: &[u8]) -> Sniffed {
     let agrees = |signature: &[u8]| {
         signature.iter().zip(start).all(|(&wanted, &byte)| wanted == byte || wanted == b'?')
     };
@@ -86,6 +86,7 @@ pub fn sniff(start: &[u8]) -> Sniffed {
     }
 }
 
+/// Whether `path` ends as the name of a picture or a video does.
 pub fn is_named_as_picture(path: &Path) -> bool {
     let extension = files::extension(path);
     ImageFormat::from_path(path).is_ok()

@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Result, bail};
 
-use super::{CUT_OFF, copy, take};
+use super::bytes::{CUT_OFF, copy, take};
 
 pub(super) const START: [u8; 2] = [MARKER, 0xd8];
 const MARKER: u8 = 0xff;

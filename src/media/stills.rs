@@ -24,11 +24,11 @@ use image::{
 use tempfile::SpooledTempFile;
 
 use super::{
-    CUT_OFF, Format, MAX_BYTES, MAX_IN_MEMORY, Pending, Sniffed, check_size, copy,
-    format::MULTIPART,
+    bytes::{CUT_OFF, copy, take},
+    format::{Format, MULTIPART, Sniffed, sniff},
     jpeg::{self, Marks},
+    pending::{MAX_BYTES, MAX_IN_MEMORY, Pending, check_size},
     samples::{Layout, upright},
-    sniff, take,
 };
 
 /// So many stray bytes between two frames are no padding, but a frame that has lost its start.

@@ -6,6 +6,7 @@ use std::{
     path::Path,
     string::String,
     vec,
+    vec::Vec,
 };
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -17,9 +18,10 @@ use tiff::{
 };
 
 use super::{
-    CUT_OFF, Format, MAX_BYTES, Pending, check_size,
+    bytes::{CUT_OFF, take},
+    format::Format,
+    pending::{MAX_BYTES, Pending, check_size},
     samples::{Layout, Model, upright},
-    take,
 };
 
 const PALETTE: u8 = PhotometricInterpretation::RGBPalette.to_u16() as u8;

@@ -12,7 +12,11 @@ use std::{
 
 use anyhow::{Context, Result, bail};
 
-use super::{CUT_OFF, Pending, check_size, copy, samples::Layout};
+use super::{
+    bytes::{CUT_OFF, copy},
+    pending::{Pending, check_size},
+    samples::Layout,
+};
 
 const MAX_LINE: u64 = 4096;
 const CURE: &str = "write it with `ffmpeg -i FILE -pix_fmt gray -f yuv4mpegpipe -`";

@@ -1,23 +1,26 @@
-//! `onetrack calibrate`, and the reading of the file that it writes.
+//! `onetrack calibrate`.
 
 use std::{
-    io::{self, Write},
-    path::{Path, PathBuf},
+    io::{self, IsTerminal, Write},
+    path::PathBuf,
 };
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
+use indicatif::ProgressBar;
 use onetrack::{
-    Track,
+    advice::Dialect,
     artwork::Chart,
-    calibration::{Calibration, CalibrationError, Means},
+    calibration::{Calibrator, Means},
     frame::ReferenceColumn,
+    pipeline::{self, Lap, Pipeline, Progress, Record, References, Sink},
 };
 
 use crate::{
-    decode::{self, References},
-    files, note,
+    files, input,
     output::{self, Replace},
-    progress, values,
+    progress,
+    terminal::{self, note},
+    values,
 };
 
 /// Learn a sensor and the errors of its part, from a lap
@@ -66,13 +69,19 @@ pub(crate) struct Args {
     steady: bool,
 
     #[command(flatten)]
-    input: decode::Input,
+    input: input::Args,
 }
 
-pub(crate) fn run(args: Args) -> Result<()> {
-    if args.plot.as_ref().is_some_and(|plot| !["png", "svg"].contains(&&*files::extension(plot))) {
-        bail!("name the --plot file .png or .svg");
-    }
+/// Shows how far the frames have got: through the files, or from a port, round the track.
+struct Gauge<'g> {
+    bar: &'g ProgressBar,
+    is_port: bool,
+    /// The coverage as it was last shown.
+    shown: String,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    output::check_plot(args.plot.as_deref())?;
     args.files.iter().chain(&args.reference_file).for_each(|path| files::note_input(path));
     output::check(args.plot.as_deref().into_iter().chain([&*args.output]), Replace::AllButTracks)?;
     let (means, references) = match (&args.reference, &args.reference_file) {
@@ -81,15 +90,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
             column.feed((files::read_text(path)? + "\n").as_bytes());
             (Means::Reference, References::Listed(column.into_values()))
         }
-        (Some(name), None) => (Means::Reference, References::Column(name)),
+        (Some(name), None) => (Means::Reference, References::Column(name.clone())),
         _ => (if args.steady { Means::Steady } else { Means::Unaided }, References::None),
     };
 
-    let source = decode::Args::recording(args.files, args.input, args.zero, args.frames);
-    let mut calibrator = decode::record(&source, references)?;
-    args.reference_unit.into_iter().for_each(|mm| calibrator.set_reference_unit(mm));
-    let (calibration, report) =
-        progress::spin("fitting", || calibrator.fit(means)).map_err(advised)?;
+    let lap = record(args, references)?;
+    let (calibration, report) = progress::spin("fitting", || lap.fit(means))
+        .map_err(|error| anyhow!("{error}. Nothing was written."))?;
 
     output::write(&args.output, Replace::AllButTracks, |out| {
         Ok(out.write_all(calibration.to_toml().as_bytes())?)
@@ -100,32 +107,72 @@ pub(crate) fn run(args: Args) -> Result<()> {
         write!(io::stdout(), "{report}")?;
         note(format_args!("wrote {}", args.output.display()));
     }
-    match args.plot.map(|path| (Chart::of_errors(&report), path)) {
-        Some((Some(chart), path)) => decode::write_chart(&chart, &path)?,
+    match args.plot.as_ref().map(|path| (Chart::of_errors(&report), path)) {
+        Some((Some(chart), path)) => output::write_chart(&chart, path)?,
         Some((None, _)) => note("hint: no errors were measured, so there is nothing to --plot"),
         None => {}
     }
     Ok(())
 }
 
-/// The error, with the flag that bears on it.
-fn advised(error: CalibrationError) -> anyhow::Error {
-    let flag = match error {
-        CalibrationError::NoReference => "; pictures and binary frames need a --reference-file",
-        CalibrationError::NoTimes => {
-            "; a --format with {time ms} says where it is in a log, and pictures have none"
+/// Reads the whole input.
+fn record(args: &Args, references: References) -> Result<Lap> {
+    let (track, paths) = (files::read_track(&args.files[0])?, &args.files[1..]);
+    input::check(&args.input, paths, false, track.pattern())?;
+    let settings = input::settings(&args.input, args.zero.as_deref(), &track)?;
+    let mut encoder = input::encoder(&track, settings)?;
+    let mut calibrator = Calibrator::new(&track, settings)?;
+    if let Some(mm) = args.reference_unit {
+        calibrator.set_reference_unit(mm);
+    }
+
+    let (mut lap, sources) =
+        (Lap::new(calibrator, references, Dialect::Command), input::sources(paths));
+    let summary = progress::measure("decoding", input::size(&sources), |bar| {
+        let mut gauge = Gauge { bar, is_port: args.input.port.is_some(), shown: String::new() };
+        let options = args.input.options(args.frames);
+        let mut pipeline = Pipeline::new(&mut encoder, options, &mut gauge)?.recording(&mut lap);
+        input::read(&args.input, &sources, &mut pipeline)?;
+        let summary = pipeline.finish();
+        if !gauge.shown.is_empty() && io::stderr().is_terminal() {
+            note("");
         }
-        CalibrationError::Unplaced(_) => "; a row of analog detectors needs --as levels",
-        _ => "",
-    };
-    anyhow!("{error}{flag}. Nothing was written.")
+        anyhow::Ok(summary)
+    })?;
+    if summary.bad_files > 0 {
+        bail!("not every input could be read. Nothing was written.");
+    }
+    if summary.frames == 0 {
+        terminal::print_counts(&summary);
+    }
+    terminal::print_hints(&summary);
+    Ok(lap)
 }
 
-/// `track`, carrying the calibration in the file at `path` if there is one.
-pub(crate) fn apply(track: Track<'static>, path: Option<&Path>) -> Result<Track<'static>> {
-    let Some(path) = path else { return Ok(track) };
-    let text = files::read_text(path).context("cannot read the --calibration")?;
-    Calibration::from_toml(&text)
-        .and_then(|calibration| track.calibrated(&calibration))
-        .with_context(|| path.display().to_string())
+impl Sink for Gauge<'_> {
+    type Error = anyhow::Error;
+
+    fn record(&mut self, _: &Record) -> Result<()> {
+        Ok(())
+    }
+
+    /// On a terminal the coverage is one line, kept up to date. Elsewhere it is a line for each change.
+    fn caught_up(&mut self, progress: &Progress) -> Result<()> {
+        self.bar.set_position(progress.bytes);
+        let Some(coverage) = progress.coverage.filter(|_| self.is_port) else { return Ok(()) };
+        let line: String =
+            coverage.iter().map(|&is_seen| if is_seen { '#' } else { '.' }).collect();
+        if line != self.shown {
+            let advice = if line.contains('.') { "keep going  " } else { "press Ctrl-C" };
+            let (start, end) = if io::stderr().is_terminal() { ("\r", "") } else { ("", "\n") };
+            _ = write!(io::stderr(), "{start}[{line}] {advice}{end}");
+            self.shown = line;
+        }
+        Ok(())
+    }
+
+    fn bad_file(&mut self, error: pipeline::Error) -> Result<()> {
+        terminal::complain(error);
+        Ok(())
+    }
 }

@@ -12,13 +12,12 @@ use onetrack::{
 };
 
 use crate::{
-    calibrate, files, method, note,
+    files, method,
     output::{self, Output, Replace},
     progress,
+    terminal::note,
     values::{self, length},
 };
-
-const DEFAULT_THICKNESS: f64 = 2.0;
 
 /// Write a track for manufacturing, or as a blob for firmware
 #[derive(clap::Args)]
@@ -169,7 +168,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             bail!("{flags} only");
         }
     }
-    let track = calibrate::apply(files::read_track(&args.track)?, args.calibration.as_deref())?;
+    let track = files::calibrated(files::read_track(&args.track)?, args.calibration.as_deref())?;
     let dpi = args.dpi.unwrap_or_else(|| Format::usual_dpi(&track));
     let format = match (kind, args.paper) {
         (Kind::Bin | Kind::H | Kind::Uf2, _) => return write_blob(args, kind, track),
@@ -183,17 +182,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         (Kind::Dxf, _) => Format::Dxf,
         (Kind::Gbr, _) => Format::Gerber,
         (Kind::Zip, _) => Format::Board,
-        (Kind::Stl, _) => Format::Stl(args.thickness.unwrap_or(DEFAULT_THICKNESS)),
+        (Kind::Stl, _) => Format::Stl(args.thickness.unwrap_or(Format::USUAL_THICKNESS)),
     };
 
-    let mut outputs = vec![(args.output.clone(), format)];
-    if format == Format::Gerber && !Output::is_stream(&args.output) {
-        let stem = args.output.file_stem().unwrap_or_default().to_string_lossy();
-        outputs.push((
-            args.output.with_file_name(format!("{stem}-outline.gbr")),
-            Format::GerberOutline,
-        ));
-    }
+    let outputs = onetrack::files::artwork_outputs(&args.output, format);
     output::check(outputs.iter().map(|(path, _)| &**path), Replace::AllButTracks)?;
     let artwork = args.part.artwork(&track).masked(args.masked);
     for (path, format) in outputs {

@@ -1,4 +1,4 @@
-//! Reading tracks and text, and remembering what is read.
+//! Reading tracks, calibrations and text, and remembering what is read.
 
 use std::{
     collections::BTreeSet,
@@ -7,8 +7,8 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail};
-pub(crate) use onetrack::files::{extension, is_dash};
-use onetrack::{StoreError, Track, files};
+pub(crate) use onetrack::files::{extension, is_dash, symbols};
+use onetrack::{StoreError, Track, calibration::Calibration, files};
 
 /// Reads a track file or a firmware blob.
 pub(crate) fn read_track(path: &Path) -> Result<Track<'static>> {
@@ -30,6 +30,15 @@ pub(crate) fn read_track(path: &Path) -> Result<Track<'static>> {
         blob => blob.map(Track::into_owned).map_err(anyhow::Error::from),
     };
     track.with_context(|| path.display().to_string())
+}
+
+/// `track`, carrying the calibration in the file at `path` if there is one.
+pub(crate) fn calibrated(track: Track<'static>, path: Option<&Path>) -> Result<Track<'static>> {
+    let Some(path) = path else { return Ok(track) };
+    let text = read_text(path).context("cannot read the --calibration")?;
+    Calibration::from_toml(&text)
+        .and_then(|calibration| track.calibrated(&calibration))
+        .with_context(|| path.display().to_string())
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {

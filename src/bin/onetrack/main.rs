@@ -6,13 +6,14 @@ mod design;
 mod export;
 mod files;
 mod info;
+mod input;
 mod interrupt;
 mod method;
 mod output;
-mod port;
 mod progress;
 mod sequence;
 mod simulate;
+mod terminal;
 mod values;
 
 use std::{
@@ -67,9 +68,9 @@ fn main() -> ExitCode {
     match result {
         Ok(status) => status,
         // Whoever reads the output has had enough of it.
-        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            complain(&error);
+            terminal::complain(error);
             ExitCode::from(2)
         }
     }
@@ -77,8 +78,8 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<ExitCode> {
     match command {
-        Command::Decode(args) => return decode::run(*args),
-        Command::Calibrate(args) => calibrate::run(*args)?,
+        Command::Decode(args) => return decode::run(&args),
+        Command::Calibrate(args) => calibrate::run(&args)?,
         Command::Design(args) => design::run(&args)?,
         Command::Info(args) => info::run(&args)?,
         Command::Export(args) => export::run(&args)?,
@@ -92,24 +93,4 @@ fn run(command: Command) -> Result<ExitCode> {
         }
     }
     Ok(ExitCode::SUCCESS)
-}
-
-fn io_error(error: &anyhow::Error) -> Option<&io::Error> {
-    match error.downcast_ref() {
-        Some(onetrack::artwork::ArtworkError::Io(error)) => Some(error),
-        _ => error.downcast_ref(),
-    }
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    io_error(error).is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-}
-
-fn complain(error: &anyhow::Error) {
-    note(format_args!("error: {error:#}"));
-}
-
-/// Writes a line to standard error. If that is closed, there is nobody to tell.
-fn note(message: impl std::fmt::Display) {
-    _ = writeln!(io::stderr(), "{message}");
 }

@@ -95,7 +95,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 pub(crate) fn run_next(args: &NextArgs) -> Result<()> {
     let (k, mut out) = (args.family.k(), io::stdout().lock());
     let rule = ShiftRule::new(k, args.family.prefer())?;
-    let mut window = values::symbols(&args.window, Some(k))?;
+    let mut window = files::symbols(&args.window, Some(k))?;
     for _ in 0..args.count {
         if args.back {
             window.insert(0, rule.previous(&window)?);

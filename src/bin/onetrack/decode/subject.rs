@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use onetrack::{Decoder, LineCode, Pattern, Track, encoder::AsTrack};
 
 use super::Args;
-use crate::{calibrate, files};
+use crate::files;
 
 pub(super) enum Subject {
     Track(Track<'static>),
@@ -25,7 +25,7 @@ impl Subject {
         if args.method.is_given() {
             track = args.method.apply(track, |_| Decoder::DEFAULT_BUDGET)?;
         }
-        Ok(Self::Track(calibrate::apply(track, args.calibration.as_deref())?))
+        Ok(Self::Track(files::calibrated(track, args.calibration.as_deref())?))
     }
 }
 

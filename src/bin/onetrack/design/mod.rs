@@ -7,14 +7,15 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use onetrack::{
     Design, Shape, Track,
-    advice::{Plan, SensorSpec},
+    advice::{Facts, Plan, SensorSpec},
 };
 
 use crate::{
-    export, files, info, note,
+    export, files,
     output::{self, Replace},
     progress,
-    values::{self, Code, Family, length},
+    terminal::note,
+    values::{Code, Family, length},
 };
 
 /// Design a track, and save it as a track file
@@ -110,13 +111,11 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         let sensor = common.code.map_or(sensor, |code| sensor.line_code(code.into()));
         let plan = progress::spin("designing", || plan(args, common.width, &sensor))?;
         save(&plan.track, common)?;
-        for (name, text) in common.sensor.expectations(&plan) {
-            note(format_args!("{name:<14} {text}"));
-        }
+        note(Facts::of_plan(&sensor, &plan).to_string().trim_end());
         return Ok(());
     }
     let read = |path: &PathBuf| {
-        values::symbols(&files::read_text(path)?, common.family.k)
+        files::symbols(&files::read_text(path)?, common.family.k)
             .with_context(|| path.display().to_string())
     };
     let symbols = common.symbols.as_ref().map(read).transpose()?;
@@ -166,7 +165,7 @@ fn plan(args: &Args, width: Option<f64>, sensor: &SensorSpec) -> Result<Plan> {
 fn save(track: &Track, common: &Common) -> Result<()> {
     let replace = if common.force { Replace::Anything } else { Replace::Nothing("--force") };
     output::write(&common.output, replace, |out| Ok(out.write_all(track.to_toml().as_bytes())?))?;
-    note(format_args!("wrote {}: {}", common.output.display(), info::headline(track)));
+    note(format_args!("wrote {}: {}", common.output.display(), Facts::headline(track)));
     Ok(())
 }
 

@@ -1,14 +1,8 @@
-//! The sensor that a track is designed for, and what to expect of it.
+//! The flags that describe the sensor that a track is designed for.
 
-use std::f64::consts::TAU;
+use onetrack::{Scanner, advice::SensorSpec};
 
-use onetrack::{
-    Scanner, Shape,
-    advice::{Plan, SensorSpec},
-    locate::MAX_DETECTORS,
-};
-
-use crate::values::{self, counted, length, rounded};
+use crate::values::{self, length};
 
 /// What a port of one word can carry.
 const MAX_ROW: usize = 64;
@@ -48,66 +42,5 @@ impl Args {
             None => SensorSpec::row(self.detectors?, pitch),
         };
         Some(sensor.min_feature(self.min_feature.unwrap_or(0.0)))
-    }
-
-    /// Named lines, as `info` prints them.
-    pub(super) fn expectations(&self, plan: &Plan) -> Vec<(&'static str, String)> {
-        let Plan { track, used, symbols_in_view, .. } = plan;
-        let (code, mm) = (track.line_code(), |mm| format!("{} mm", rounded(mm, 4)));
-        let distance = |symbols: f64| match track.degrees(symbols) {
-            Some(degrees) => format!("{}°", rounded(degrees, 2)),
-            None => format!("{} mm", rounded(symbols * track.pitch(), 2)),
-        };
-        let (error, has_levels) = (distance(plan.max_rms_error), used.len() <= MAX_DETECTORS);
-        let mut lines =
-            vec![("code", format!("{}, {} for each symbol", code.name(), mm(track.pitch())))];
-        let flags = if let Some(pixels) = self.pixels {
-            let per_cell = used.len() as f64 / symbols_in_view / code.cells_per_symbol() as f64;
-            let view = symbols_in_view.floor();
-            lines.push((
-                "sensor sees",
-                format!("{view} symbols, at {} pixels for each cell", rounded(per_cell, 3)),
-            ));
-            lines.push(("expect", format!("every fix checked, with noise under {error} RMS")));
-            lines.extend(
-                plan.max_blur.map(|blur| {
-                    ("focus", format!("to a blur (sigma) of {blur:.1} pixels or less"))
-                }),
-            );
-            (used.len() < pixels).then(|| format!("--pixels {used:?}, since the band curves away"))
-        } else {
-            let (step, analog) =
-                (distance(1.0), format!(", and under {error} RMS from analog levels"));
-            lines.push((
-                "expect",
-                format!("steps of {step} from bits{}", if has_levels { &analog } else { "" }),
-            ));
-            lines.push((
-                "checked",
-                match plan.symbols_to_check {
-                    0 => "from the start, unless that is between two symbols".into(),
-                    count => format!("once it has moved about {}", counted(count as u64, "symbol")),
-                },
-            ));
-            Some(format!(
-                "--follow --max-step 1{}",
-                if has_levels { "; for levels add --as levels" } else { "" }
-            ))
-        };
-        let radius = mm(track.length() / TAU);
-        lines.extend(match (track.shape(), self.pixels) {
-            (Shape::Disc { .. }, Some(_)) => {
-                Some(("mount", format!("as a tangent, {radius} from the centre")))
-            }
-            (Shape::Disc { .. }, None) => {
-                Some(("mount", format!("on an arc, {radius} from the centre")))
-            }
-            (Shape::Strip { .. }, _) => {
-                Some(("travel", mm(track.length() - symbols_in_view * track.pitch())))
-            }
-            _ => None,
-        });
-        lines.extend(flags.map(|flags| ("decode with", flags)));
-        lines
     }
 }

@@ -1,21 +1,42 @@
-//! One entry of the report, and how it reads for people.
+//! All that is given out for one frame, and how it reads for people.
 
-use std::fmt;
+use core::fmt;
 
-use onetrack::{Reading, frame::Origin};
+use crate::{
+    Reading,
+    advice::words::{rounded, short_of},
+    frame::Origin,
+    vision::{Picture, Sighting},
+};
 
-use crate::values::{rounded, short_of};
-
-/// All that is reported of one frame. It displays as a line for people.
-pub(super) struct Entry<'l> {
-    pub(super) file: Option<&'l str>,
-    pub(super) origin: &'l Origin,
-    pub(super) reading: &'l Reading,
+/// A reading, and where its frame came from. It displays as a line for people, and can be written
+/// as [JSON](Self::write_json) or [CSV](Self::write_csv).
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Record<'r> {
+    /// The name of the frame's file, if that is a still picture or one of several inputs.
+    pub file: Option<&'r str>,
+    /// Where in its input the frame stood.
+    pub origin: &'r Origin,
+    /// What the encoder made of it.
+    pub reading: &'r Reading,
+    /// What a line sensor or a camera saw, for drawing.
+    pub view: Option<View<'r>>,
 }
 
-impl fmt::Display for Entry<'_> {
+/// What a sensor saw in one frame.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum View<'r> {
+    /// All the samples of a line scan.
+    Scan(&'r [f32]),
+    /// A picture, and what was found in it.
+    Picture(Picture<'r>, &'r Sighting),
+}
+
+impl fmt::Display for Record<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { file, origin, reading } = self;
+        let Self { file, origin, reading, .. } = self;
         if let Some(file) = file {
             write!(f, "{}: ", file.replace(char::is_control, "\u{fffd}"))?;
         }

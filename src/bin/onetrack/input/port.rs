@@ -26,7 +26,7 @@ const POLL: Duration = Duration::from_millis(50);
 const RETRY: Duration = Duration::from_millis(250);
 
 /// An open port. While it lives, Ctrl-C ends its input and not the process.
-pub(crate) struct Port {
+pub(super) struct Port {
     serial: Arc<SerialPort>,
     shared: Arc<Shared>,
     ctrl_c: Listener,
@@ -35,14 +35,14 @@ pub(crate) struct Port {
 
 /// One chunk with its time of arrival, what was dropped before it, and whether it is the last.
 #[derive(Default)]
-pub(crate) struct Delivery {
-    pub(crate) chunk: Option<(Instant, Vec<u8>)>,
-    pub(crate) lost: Dropped,
-    pub(crate) end: Option<End>,
+pub(super) struct Delivery {
+    pub(super) chunk: Option<(Instant, Vec<u8>)>,
+    pub(super) lost: Dropped,
+    pub(super) end: Option<End>,
 }
 
 /// Why no more will come.
-pub(crate) enum End {
+pub(super) enum End {
     Interrupted,
     Closed(io::Error),
 }
@@ -63,7 +63,7 @@ struct Shared {
 }
 
 impl Port {
-    pub(crate) fn open(device: &Path, baud: u32) -> Result<Self> {
+    pub(super) fn open(device: &Path, baud: u32) -> Result<Self> {
         let (serial, shared) = (Arc::new(claim(device, baud)?), Arc::new(Shared::default()));
         let (port, filled) = (Arc::clone(&serial), Arc::clone(&shared));
         thread::spawn(move || filled.fill(&port));
@@ -71,7 +71,7 @@ impl Port {
     }
 
     /// Asks for raw scans. Call it only on hearing a report: no other device expects to be written to.
-    pub(crate) fn ask_for_scans(&mut self) {
+    pub(super) fn ask_for_scans(&mut self) {
         if self.asked.is_none_or(|asked| asked.elapsed() > RETRY) {
             // If this is lost, more reports will come.
             _ = self.serial.write_all(SCAN_REQUEST);
@@ -81,7 +81,7 @@ impl Port {
 
     /// Waits a little for bytes, and takes one chunk: the rest can still be dropped if that is
     /// slow.
-    pub(crate) fn take(&self) -> Delivery {
+    pub(super) fn take(&self) -> Delivery {
         if self.ctrl_c.take() {
             return Delivery { end: Some(End::Interrupted), ..Delivery::default() };
         }

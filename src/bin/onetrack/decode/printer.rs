@@ -1,16 +1,16 @@
-//! Prints readings in the style that was asked for.
+//! Prints records in the style that was asked for.
 
 use std::{
     io::{self, IsTerminal, Write},
-    path::Path,
     time::{Duration, Instant},
 };
 
 use anyhow::Result;
-use onetrack::{Reading, frame::Origin};
+use onetrack::pipeline::Record;
 
-use super::{Args, entry::Entry, fields};
+use super::Args;
 
+/// A line that is kept up to date is drawn no more often than this.
 const REFRESH: Duration = Duration::from_millis(40);
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,44 +21,37 @@ enum Style {
     Csv,
 }
 
-pub(super) struct Report {
+pub(super) struct Printer {
     style: Style,
-    /// The name of the file being read, if entries are to have it.
-    file: Option<String>,
     pending: Vec<u8>,
     shown: Option<Instant>,
 }
 
-impl Report {
+impl Printer {
     pub(super) fn new(args: &Args) -> Self {
         let style = if args.json {
             Style::Json
         } else if args.csv {
             Style::Csv
-        } else if args.live || (args.port.is_some() && io::stdout().is_terminal()) {
+        } else if args.live || (args.input.port.is_some() && io::stdout().is_terminal()) {
             Style::Live
         } else {
             Style::Lines
         };
-        let pending = if style == Style::Csv { fields::csv_header().into_bytes() } else { vec![] };
-        Self { style, file: None, pending, shown: None }
+        let pending = if style == Style::Csv { Record::csv_header().into_bytes() } else { vec![] };
+        Self { style, pending, shown: None }
     }
 
-    pub(super) fn name_file(&mut self, path: &Path) {
-        self.file = Some(path.display().to_string());
-    }
-
-    pub(super) fn write(&mut self, origin: &Origin, reading: &Reading) {
-        let (entry, out) =
-            (Entry { file: self.file.as_deref(), origin, reading }, &mut self.pending);
+    pub(super) fn write(&mut self, record: &Record) {
+        let out = &mut self.pending;
         match self.style {
-            Style::Json => fields::write_json(&entry, out),
-            Style::Csv => fields::write_csv(&entry, out),
-            Style::Lines => _ = writeln!(out, "{entry}"),
+            Style::Json => record.write_json(out),
+            Style::Csv => record.write_csv(out),
+            Style::Lines => _ = writeln!(out, "{record}"),
             Style::Live => {
                 out.clear();
                 // Back to the start of the line, with wrapping off; then clear the rest of it.
-                _ = write!(out, "\r\x1b[?7l{entry}\x1b[K\x1b[?7h");
+                _ = write!(out, "\r\x1b[?7l{record}\x1b[K\x1b[?7h");
             }
         }
     }
@@ -78,7 +71,8 @@ impl Report {
     }
 
     pub(super) fn finish(&mut self) -> Result<()> {
-        if self.style == Style::Live && self.shown.take().is_some() {
+        // The last record is shown however soon it came after the one before.
+        if self.style == Style::Live && (self.shown.take().is_some() || !self.pending.is_empty()) {
             self.pending.push(b'\n');
         }
         self.flush()

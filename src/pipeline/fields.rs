@@ -1,11 +1,18 @@
-//! An entry's fields, as JSON or CSV.
+//! A record's fields, as JSON or CSV.
 
+use alloc::{
+    format,
+    string::{String, ToString},
+    vec::Vec,
+};
 use std::io::Write;
 
-use onetrack::encoder::Value;
-
-use super::entry::Entry;
-use crate::values::{rounded, short_of};
+use super::Record;
+use crate::{
+    advice::words::{rounded, short_of},
+    encoder::Value,
+    json::{self, Json},
+};
 
 /// The CSV's columns, in the order in which they were released. JSON has only those that apply.
 const COLUMNS: [&str; 27] = [
@@ -45,39 +52,41 @@ enum Field<'v> {
     Text(&'v str),
 }
 
-pub(super) fn csv_header() -> String {
-    format!("{}\n", COLUMNS.join(","))
-}
-
-pub(super) fn write_csv(entry: &Entry, out: &mut Vec<u8>) {
-    let mut row = [None; COLUMNS.len()];
-    for_each_field(entry, |name, field| {
-        let column = COLUMNS.iter().position(|&column| column == name);
-        row[column.expect("every field has a column")] = Some(field);
-    });
-    for (column, field) in row.into_iter().enumerate() {
-        out.extend((column > 0).then_some(b','));
-        field.into_iter().for_each(|field| field.write_csv(out));
+impl Record<'_> {
+    /// The first line of a CSV file. Later releases add columns only at its end.
+    pub fn csv_header() -> String {
+        format!("{}\n", COLUMNS.join(","))
     }
-    out.push(b'\n');
-}
 
-pub(super) fn write_json(entry: &Entry, out: &mut Vec<u8>) {
-    let mut before = b'{';
-    for_each_field(entry, |name, field| {
-        out.extend_from_slice(&[before, b'"']);
-        out.extend_from_slice(name.as_bytes());
-        out.extend_from_slice(b"\":");
-        field.write_json(out);
-        before = b',';
-    });
-    out.extend_from_slice(b"}\n");
+    /// Appends a line of CSV, in which a field that does not apply is empty.
+    pub fn write_csv(&self, out: &mut Vec<u8>) {
+        let mut row = [None; COLUMNS.len()];
+        for_each_field(self, |name, field| {
+            let column = COLUMNS.iter().position(|&column| column == name);
+            row[column.expect("every field has a column")] = Some(field);
+        });
+        for (column, field) in row.into_iter().enumerate() {
+            out.extend((column > 0).then_some(b','));
+            field.into_iter().for_each(|field| field.write_csv(out));
+        }
+        out.push(b'\n');
+    }
+
+    /// Appends a line of JSON: an object with the fields that apply.
+    pub fn write_json(&self, out: &mut Vec<u8>) {
+        let mut is_first = true;
+        for_each_field(self, |name, field| {
+            json::start_field(name, core::mem::take(&mut is_first), out);
+            field.write_json(out);
+        });
+        out.extend_from_slice(b"}\n");
+    }
 }
 
 /// Gives `each` the fields that apply: the reading's, and then where its frame came from.
 #[inline]
-fn for_each_field<'e>(entry: &Entry<'e>, mut each: impl FnMut(&'static str, Field<'e>)) {
-    let &Entry { file, origin, reading } = entry;
+fn for_each_field<'e>(record: &Record<'e>, mut each: impl FnMut(&'static str, Field<'e>)) {
+    let &Record { file, origin, reading, .. } = record;
     reading.for_each_field(|name, value| {
         if let Some(value) = value {
             each(name, Field::Value(tidy(name, value)));
@@ -120,13 +129,18 @@ fn tidy<'v>(name: &str, value: Value<'v>) -> Value<'v> {
     })
 }
 
-// Writing to a vector cannot fail.
 impl Field<'_> {
     #[inline]
     fn write_json(self, out: &mut Vec<u8>) {
         match self {
-            Self::Value(value) => _ = serde_json::to_writer(out, &value),
-            Self::Text(text) => _ = serde_json::to_writer(out, text),
+            Self::Text(text) | Self::Value(Value::Word(text)) => text.write_json(out),
+            Self::Value(Value::Whole(number)) => number.write_json(out),
+            Self::Value(Value::Signed(number)) => number.write_json(out),
+            Self::Value(Value::Real(number)) => number.write_json(out),
+            Self::Value(Value::Rough(number)) => f64::from(number).write_json(out),
+            Self::Value(Value::Flag(flag)) => flag.write_json(out),
+            Self::Value(Value::Reason(reason)) => reason.to_string().as_str().write_json(out),
+            Self::Value(Value::Indexes(indexes)) => indexes.write_json(out),
         }
     }
 
@@ -150,9 +164,10 @@ impl Field<'_> {
 
 #[cfg(test)]
 mod tests {
-    use onetrack::{Design, Encoder, Shape, Window, frame::Origin};
+    use alloc::vec;
 
-    use super::{Entry, write_json};
+    use super::*;
+    use crate::{Design, Encoder, Shape, Window, frame::Origin};
 
     #[test]
     fn the_end_of_a_turn_is_not_rounded_up_to_the_next() {
@@ -160,11 +175,12 @@ mod tests {
         let mut reading = Encoder::new(track).read(Window::packed(0b0_1101_0011, 9));
         let nearly = Some(360.0 - 1e-11);
         (reading.degrees, reading.position, reading.uncertainty) = (nearly, nearly, Some(0.01));
-        let entry = Entry { file: None, origin: &Origin::default(), reading: &reading };
-        assert!(entry.to_string().starts_with("359.9999°  position 359.9999 "), "{entry}");
+        let record =
+            Record { file: None, origin: &Origin::default(), reading: &reading, view: None };
+        assert!(record.to_string().starts_with("359.9999°  position 359.9999 "), "{record}");
 
         let mut json = vec![];
-        write_json(&entry, &mut json);
+        record.write_json(&mut json);
         let json = String::from_utf8(json).unwrap();
         assert!(json.contains(r#""position":359.999999999,"degrees":359.999999999"#), "{json}");
     }
