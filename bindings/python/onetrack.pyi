@@ -19,6 +19,7 @@ __all__ = [
 __version__: str
 
 _Path: TypeAlias = str | PathLike[str]
+_File: TypeAlias = _Path | Sequence[_Path] | bytes | bytearray
 _Prefer: TypeAlias = Literal["max", "min"]
 _Code: TypeAlias = Literal["plain", "manchester"]
 _Kind: TypeAlias = Literal["window", "cells", "levels", "scan", "picture", "step"]
@@ -58,6 +59,7 @@ class _Log(TypedDict, total=False):
     column: str
     packed: Literal["dec", "hex", "bin"]
     length: int
+    raw: str
 
 class _Lap(_Log, total=False):
     reference_unit: float
@@ -173,10 +175,11 @@ class Encoder:
         kind: _Kind | None = None,
         length: int | None = None,
     ) -> _Columns: ...
-    def read_log(self, log: _Path | bytes | bytearray, **options: Unpack[_Log]) -> _Columns: ...
+    def read_file(self, file: _File, **options: Unpack[_Log]) -> _Columns: ...
+    def read_log(self, log: _File, **options: Unpack[_Log]) -> _Columns: ...
     def calibrate(
         self,
-        frames: ArrayLike | _Path | bytes | bytearray,
+        frames: ArrayLike | _File,
         seconds: ArrayLike | None = None,
         *,
         reference: ArrayLike | str | None = None,

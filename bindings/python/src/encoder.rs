@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use onetrack::{Refusal, Settings, Window, encoder::Input, track::CalibratedFor};
+use onetrack::{Refusal, Settings, Window, encoder};
 use pyo3::{prelude::*, types::PyDict};
 
 use crate::{
     arguments::{Options, distance, micros, refused, within, wrong},
-    calibration::{self, Calibration},
+    calibration::Calibration,
     columns::Columns,
     frames::{Frames, Item, Kind},
-    log::Log,
+    input::Input,
+    lap,
     reading::Reading,
     track::{Shared, Track},
 };
 
-pub(crate) type Inner = onetrack::Encoder<Shared>;
+type Inner = onetrack::Encoder<Shared>;
 
 /// Turns the frames of one sensor into readings.
 ///
@@ -38,10 +39,9 @@ pub(crate) type Inner = onetrack::Encoder<Shared>;
 /// Reading releases the GIL. Give each thread an encoder of its own.
 #[pyclass(module = "onetrack")]
 pub(crate) struct Encoder {
-    pub(crate) inner: Inner,
-    /// Whether it has a setting that changes where a frame is placed.
-    pub(crate) moves_fixes: bool,
-    pub(crate) settings: Settings,
+    inner: Inner,
+    /// As they were given, without what a calibration adds.
+    settings: Settings,
 }
 
 #[pymethods]
@@ -107,8 +107,7 @@ impl Encoder {
                 settings.max_age((within("max_age", seconds, 0.0..=1e9)? * 1e6).round() as u64);
         }
         let inner = Inner::with_settings(Arc::clone(&track.0), settings).map_err(refused)?;
-        let moves_fixes = reversed || inverted || count_down || pixels.is_some() || zero.is_some();
-        Ok(Self { inner, moves_fixes, settings })
+        Ok(Self { inner, settings })
     }
 
     /// The track that it reads.
@@ -168,31 +167,41 @@ impl Encoder {
         columns.into_dict(py)
     }
 
-    /// Reads a log of text or binary frames, from a path or from bytes, as `onetrack decode` does.
+    /// Reads whatever `onetrack decode` does: a log of text or binary frames, a picture or a video.
+    /// `file` is a path, a list of paths, or the bytes of one file.
     ///
-    /// Returns the columns of `read_all`, with each frame's `line` or `counter`. The layout and any
-    /// times are found unaided. A set-up that looks wrong gives a warning. Where a guess will not do:
+    /// Returns the columns of `read_all`, with each frame's `line`, `counter`, `file` and `frame`
+    /// where it has them. A set-up that looks wrong gives a warning, and so does a damaged picture.
+    /// The layout of a log and any times are found unaided. Where a guess will not do:
     ///
-    /// kind: "window" or "scan"; or "cells", "levels" or "step", which are never guessed.
+    /// kind: "window", "scan" or "picture"; or "cells", "levels" or "step", which are never guessed.
     /// format: a template, such as "{time ms},{n},{window 18}".
     /// column: the name of the frame's column or label, or numbers from 1, such as "3-11".
     /// packed: "dec", "hex" or "bin", if each number is a whole window.
     /// length: the symbols in each window.
+    /// raw: the type and the length of bare scans, such as "u16le:128".
+    #[pyo3(signature = (file, **options))]
+    fn read_file<'py>(
+        &mut self,
+        file: &Bound<'py, PyAny>,
+        options: Option<Bound<'py, PyDict>>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        self.read_input("file", file, Options(options))
+    }
+
+    /// Another name for `read_file`.
     #[pyo3(signature = (log, **options))]
     fn read_log<'py>(
         &mut self,
         log: &Bound<'py, PyAny>,
         options: Option<Bound<'py, PyDict>>,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let options = Options(options);
-        let source = Log::new(log, &options, self.usual_kind(), None)?;
-        options.finish("a log")?;
-        source.read(log.py(), self)
+        self.read_input("log", log, Options(options))
     }
 
     /// Learns the mounting, the sensor and the errors from a lap or more, and gives a Calibration.
     ///
-    /// `frames` and `seconds` are as for `read_all`; or `frames` is a log, as for `read_log`. The
+    /// `frames` and `seconds` are as for `read_all`; or `frames` is a file, as for `read_file`. The
     /// options are theirs too. This encoder's settings are taken as known, and its zero is kept.
     /// It is not itself changed. The errors are measured by one of:
     ///
@@ -211,7 +220,8 @@ impl Encoder {
         steady: bool,
         options: Option<Bound<PyDict>>,
     ) -> PyResult<Calibration> {
-        calibration::calibrate(self, frames, seconds, reference, steady, Options(options))
+        let options = Options(options);
+        lap::calibrate(&self.inner, self.settings, frames, seconds, reference, steady, options)
     }
 
     /// The reading that a frame taken at `seconds` would give, if the speed holds.
@@ -236,14 +246,20 @@ impl Encoder {
 }
 
 impl Encoder {
-    /// The kind of frame that the track was calibrated with, where a frame's form cannot tell.
-    pub(crate) fn usual_kind(&self) -> Option<Kind> {
-        match self.inner.track().calibrated_for()? {
-            CalibratedFor::Cells => Some(Kind::Cells),
-            CalibratedFor::Levels => Some(Kind::Levels),
-            CalibratedFor::Steps => Some(Kind::Step),
-            _ => None,
-        }
+    fn usual_kind(&self) -> Option<Kind> {
+        Kind::calibrated_for(self.inner.track())
+    }
+
+    /// Reads the argument `name`.
+    fn read_input<'py>(
+        &mut self,
+        name: &'static str,
+        value: &Bound<'py, PyAny>,
+        options: Options,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let input = Input::new(name, value, &options)?;
+        options.finish("a file")?;
+        input.read(value.py(), &mut self.inner)
     }
 }
 
@@ -259,7 +275,7 @@ fn read_item(encoder: &mut Inner, item: Item, mut each: impl FnMut(onetrack::Rea
     }
 }
 
-fn read_at(encoder: &mut Inner, frame: impl Input, micros: Option<u64>) -> onetrack::Reading {
+fn read_at(encoder: &mut Inner, frame: impl encoder::Input, micros: Option<u64>) -> onetrack::Reading {
     match micros {
         Some(micros) => encoder.read_at(frame, micros),
         None => encoder.read(frame),

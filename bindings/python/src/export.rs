@@ -5,7 +5,7 @@ use std::path::Path;
 use onetrack::{
     Decoder, Track,
     artwork::{Artwork, ArtworkError, Format, Paper},
-    files::{Output, Replace, extension},
+    files::{Replace, artwork_outputs, extension},
     sequence::Checkpoints,
 };
 use pyo3::prelude::*;
@@ -16,8 +16,6 @@ use crate::{
 };
 
 const EXTENSIONS: [&str; 10] = ["svg", "pdf", "png", "dxf", "gbr", "zip", "stl", "bin", "h", "uf2"];
-/// In mm.
-const USUAL_THICKNESS: f64 = 2.0;
 /// More marks than a screen could show would only make a notebook slow.
 const MAX_DRAWN_POSITIONS: u64 = 20_000;
 
@@ -57,18 +55,14 @@ pub(crate) fn export(py: Python, track: &Track, path: &Path, options: Options) -
         "dxf" => Format::Dxf,
         "gbr" => Format::Gerber,
         "zip" => Format::Board,
-        "stl" => Format::Stl(options.take("thickness")?.unwrap_or(USUAL_THICKNESS)),
+        "stl" => Format::Stl(options.take("thickness")?.unwrap_or(Format::USUAL_THICKNESS)),
         _ => return Err(wrong("path", format_args!("end it in .{}", EXTENSIONS.join(", .")))),
     };
     let artwork =
         artwork(track, &options)?.masked(format == Format::Board && options.flag("masked")?);
     options.finish(format_args!("a .{extension} file"))?;
 
-    let mut outputs = vec![(path.to_owned(), format)];
-    if format == Format::Gerber && !Output::is_stream(path) {
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        outputs.push((path.with_file_name(format!("{stem}-outline.gbr")), Format::GerberOutline));
-    }
+    let outputs = artwork_outputs(path, format);
     py.detach(|| {
         outputs
             .iter()

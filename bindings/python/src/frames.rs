@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
 use onetrack::{
-    Direction,
+    Direction, Track,
     frame::{Frame, MAX_WINDOW},
+    track::CalibratedFor,
     vision::Picture,
 };
 use pyo3::prelude::*;
@@ -18,7 +19,7 @@ use crate::{
 /// How many packed windows are handed on together.
 const WORDS_AT_ONCE: usize = 1024;
 /// How long Ctrl-C may go unheeded.
-const PATIENCE: Duration = Duration::from_millis(100);
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
@@ -41,6 +42,16 @@ impl Kind {
             ("step", Self::Step),
         ];
         choice("kind", word, &kinds)
+    }
+
+    /// The kind that `track` was calibrated with, where a frame's form cannot tell.
+    pub(crate) fn calibrated_for(track: &Track) -> Option<Self> {
+        match track.calibrated_for()? {
+            CalibratedFor::Cells => Some(Self::Cells),
+            CalibratedFor::Levels => Some(Self::Levels),
+            CalibratedFor::Steps => Some(Self::Step),
+            _ => None,
+        }
     }
 
     fn of_symbols(self, symbols: &[Option<u8>]) -> Frame<'_> {
@@ -322,7 +333,7 @@ impl Pulse {
     }
 
     pub(crate) fn check(&mut self) -> PyResult<()> {
-        if self.0.elapsed() < PATIENCE {
+        if self.0.elapsed() < SIGNAL_INTERVAL {
             return Ok(());
         }
         let result = Python::attach(|py| py.check_signals());
