@@ -9,6 +9,7 @@ mod layouts;
 mod levels;
 mod motion;
 mod pictures;
+mod pipeline;
 mod quick;
 mod released;
 mod rows;
