@@ -50,7 +50,9 @@
 //! | make the part | `artwork::Artwork` | `artwork` |
 //! | do without hardware | `simulate::Simulator` | `simulate` |
 //! | step, stream or index a sequence | [`sequence::ShiftRule`], [`Sequence`], [`Decoder`] | |
-//! | use one decoder by itself | [`Locator`], [`Scanner`], [`Follower`], `vision::PictureReader` | the last: `alloc` |
+//!
+//! The decoders inside an encoder, such as [`Locator`], [`Follower`] and [`Scanner`], know nothing
+//! of a calibration, a mounting or a zero. Read a sensor with an [`Encoder`], which applies them.
 //!
 //! With default features off, the crate needs neither `std` nor an allocator.
 #![no_std]

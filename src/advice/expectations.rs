@@ -76,7 +76,7 @@ impl Facts {
 
 /// So many symbols as an angle, or on a strip as a length.
 fn distance(track: &Track, symbols: f64) -> String {
-    match track.degrees(symbols) {
+    match track.nominal_degrees(symbols) {
         Some(degrees) => format!("{}°", rounded(degrees, 2)),
         None => format!("{} mm", rounded(symbols * track.pitch(), 2)),
     }

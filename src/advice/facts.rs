@@ -119,7 +119,7 @@ impl Facts {
         self.say("pitch", format!("{} for each symbol", millimetres(pitch)));
         self.set("pitch", pitch);
 
-        let degrees = track.degrees(1.0);
+        let degrees = track.nominal_degrees(1.0);
         let step = degrees.map_or(millimetres(pitch), |step| format!("{}°", rounded(step, 4)));
         self.say("resolution", format!("{step} from a window; far finer from a scan or a picture"));
         if let Some(degrees) = degrees {

@@ -4,8 +4,8 @@ use alloc::vec;
 use core::panic::RefUnwindSafe;
 
 use crate::{
-    Encoder, Scanner,
-    encoder::{AsTrack, installation},
+    Encoder,
+    encoder::{AsTrack, installation, workspace_len},
     frame::{Frame, Judge, Placing, TextFormat},
 };
 
@@ -32,7 +32,7 @@ impl<T: AsTrack + Sync + RefUnwindSafe> Judge for Encoder<T> {
             _ => return None,
         };
         let mut alone = Encoder::with_settings(self.track(), self.settings().unfollowed()).ok()?;
-        let reading = alone.read_in(frame, None, &mut vec![0.0; Scanner::workspace_len(pixels)]);
+        let reading = alone.read_in(frame, None, &mut vec![0.0; workspace_len(pixels)]);
         let placing = Placing {
             position: reading.position.unwrap_or(reading.index? as f64),
             span: length as f64 / f64::from(reading.scale.unwrap_or(1.0)),

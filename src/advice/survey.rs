@@ -4,8 +4,8 @@ use alloc::{vec, vec::Vec};
 
 use super::{Diagnosis, diagnosis::MAX_FRAMES};
 use crate::{
-    Direction, Encoder, LineCode, Reading, Refusal, Scanner, Settings,
-    encoder::{AsTrack, Mounting, Status},
+    Direction, Encoder, LineCode, Reading, Refusal, Settings,
+    encoder::{AsTrack, Mounting, Status, workspace_len},
     frame::{Frame, Origin},
     locate::MAX_DETECTORS,
     vision::{OwnedPicture, Picture},
@@ -188,7 +188,7 @@ impl Survey {
             self.frames.iter().map(|(frame, origin)| ((frame.frame(), *origin), None)).collect();
         let longest =
             self.frames.iter().filter_map(|(frame, _)| frame.samples()).max().unwrap_or(0);
-        encoder.diagnose(&frames, &mut vec![0.0; Scanner::workspace_len(longest)])
+        encoder.diagnose(&frames, &mut vec![0.0; workspace_len(longest)])
     }
 
     /// Bare windows are placed however they are mounted, but move smoothly only in the right way.

@@ -172,8 +172,10 @@ impl Calibrator {
         let track = calibration.install(track)?;
         let zero =
             self.given.zero_on(&track)?.unwrap_or_else(|| corrected(visits[0].place, &track));
-        calibration.map.zero =
-            super::rounded(track.degrees(zero).or(track.mm(zero)).unwrap_or(0.0), 6);
+        calibration.map.zero = super::rounded(
+            track.nominal_degrees(zero).or(track.nominal_mm(zero)).unwrap_or(0.0),
+            6,
+        );
         Ok((calibration, report))
     }
 

@@ -103,7 +103,7 @@ impl Findings {
         (self.means, self.outliers, self.controls) =
             (Some(means), regression.outliers(), curve.controls.len());
 
-        let whole = |place: f64| track.degrees(place).unwrap_or(place * track.pitch());
+        let whole = |place: f64| track.nominal_degrees(place).unwrap_or(place * track.pitch());
         let [even, odd] = &regression.halves;
         let error = |at: usize| {
             let place = sites.places[at];

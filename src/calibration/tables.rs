@@ -48,7 +48,7 @@ impl Identity {
 
 /// Arcseconds for each symbol of a lap, or micrometres for each of a strip.
 pub(super) fn fine_units(track: &Track) -> f64 {
-    track.degrees(3600.0).unwrap_or(1000.0 * track.pitch())
+    track.nominal_degrees(3600.0).unwrap_or(1000.0 * track.pitch())
 }
 
 fn fault<T>(message: &str) -> Result<T, CalibrationError> {
@@ -118,7 +118,7 @@ impl Map {
                 + ((*first - *before) << spacing).div_euclid((end - (last << spacing)) as i64);
         }
 
-        let zero = self.zero / track.degrees(1.0).unwrap_or(track.pitch());
+        let zero = self.zero / track.nominal_degrees(1.0).unwrap_or(track.pitch());
         if !(0.0..=1e3).contains(&(zero.abs() / track.positions() as f64)) {
             return fault("`zero` is far off the track");
         }
@@ -196,7 +196,7 @@ impl Calibration {
             }
         };
         let installation = Installation {
-            sensor: self.sensor.frames,
+            calibrated_for: self.sensor.frames,
             reversed: self.sensor.reversed,
             inverted: self.sensor.inverted,
             map: self.map.table(&track)?,

@@ -52,8 +52,8 @@ impl<T: AsTrack> Encoder<T> {
             _ => {}
         }
         if self.detectors().is_none()
-            && let Some(known) =
-                installation(&self.track).filter(|known| known.sensor == CalibratedFor::Levels)
+            && let Some(known) = installation(&self.track)
+                .filter(|known| known.calibrated_for == CalibratedFor::Levels)
             && let Ok(detectors) = postcard::from_bytes(&known.responses)
         {
             self.state.row.adopt(detectors);

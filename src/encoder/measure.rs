@@ -168,7 +168,9 @@ impl<T: AsTrack> Encoder<T> {
             travel.turns.saturating_sub(datum.measure_at(pattern, first, self.truly(first)).turns);
         let velocity = fix.motion.map_or(0.0, |motion| motion.velocity) * self.slope(fix);
         let (degrees, mm) = match track {
-            Some(track) => (track.degrees(travel.position), track.mm(travel.position)),
+            Some(track) => {
+                (track.nominal_degrees(travel.position), track.nominal_mm(travel.position))
+            }
             None => (None, None),
         };
         // Adding zero turns a negative zero into a plain one.

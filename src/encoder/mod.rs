@@ -43,11 +43,16 @@ use crate::{
     },
 };
 
+/// How many floats [`Encoder::read_in`] needs for a scan of so many `pixels`.
+pub const fn workspace_len(pixels: usize) -> usize {
+    crate::Scanner::workspace_len(pixels)
+}
+
 /// Turns the frames of one sensor into readings.
 ///
 /// `T` is the track, or a reference or a pointer to it. If the track carries a calibration, that is
-/// applied. An encoder needs no allocator, and a
-/// program links the decoders of only those kinds of [`Input`] that it reads.
+/// applied. An encoder needs no allocator, and a program links the decoders of only those kinds of
+/// [`Input`] that it reads.
 ///
 /// # Follow a shaft, and ask between frames
 ///
@@ -179,9 +184,8 @@ impl<T: AsTrack> Encoder<T> {
         frame.read_by(self, Context { micros: Some(micros), workspace: None })
     }
 
-    /// Reads the next frame, with any scan in a lent workspace of
-    /// [`Scanner::workspace_len`](crate::Scanner::workspace_len) floats. With no allocator, a scan
-    /// can be read in no other way.
+    /// Reads the next frame, with any scan in a lent workspace of [`workspace_len`] floats. With no
+    /// allocator, a scan can be read in no other way.
     #[inline(always)]
     pub fn read_in(
         &mut self,

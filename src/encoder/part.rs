@@ -33,7 +33,7 @@ pub(crate) fn installation(track: &impl AsTrack) -> Option<&Installation<'_>> {
 #[inline(always)]
 pub(super) fn check_kind(track: &impl AsTrack, kind: CalibratedFor) -> Result<(), Mismatch> {
     match installation(track) {
-        Some(known) if known.sensor != kind => Err(Mismatch::OtherKind),
+        Some(known) if known.calibrated_for != kind => Err(Mismatch::OtherKind),
         _ => Ok(()),
     }
 }

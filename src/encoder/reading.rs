@@ -35,6 +35,7 @@ impl Status {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
+#[must_use = "a reading may be a refusal; see `is_ok`"]
 pub struct Reading {
     /// Whether the frame was placed.
     pub status: Status,

@@ -32,9 +32,11 @@ impl Unit {
     pub fn to_symbols(self, value: f64, track: &impl AsTrack) -> Result<f64, SettingsError> {
         let symbol = match self {
             Self::Symbols => Some(1.0),
-            Self::Degrees => track.track().and_then(|track| track.degrees(1.0)),
-            Self::Turns => track.track().and_then(|track| Some(track.degrees(1.0)? / 360.0)),
-            Self::Millimetres => track.track().and_then(|track| track.mm(1.0)),
+            Self::Degrees => track.track().and_then(|track| track.nominal_degrees(1.0)),
+            Self::Turns => {
+                track.track().and_then(|track| Some(track.nominal_degrees(1.0)? / 360.0))
+            }
+            Self::Millimetres => track.track().and_then(|track| track.nominal_mm(1.0)),
         };
         let symbols = value / symbol.ok_or(SettingsError::Unit)?;
         if symbols.abs() <= MAX_DISTANCE { Ok(symbols) } else { Err(SettingsError::Distance) }

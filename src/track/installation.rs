@@ -31,7 +31,7 @@ pub enum CalibratedFor {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Installation<'a> {
-    pub(crate) sensor: CalibratedFor,
+    pub(crate) calibrated_for: CalibratedFor,
     pub(crate) reversed: bool,
     pub(crate) inverted: bool,
     #[serde(borrow)]
@@ -78,10 +78,17 @@ impl Installation<'_> {
 
     #[cfg(feature = "alloc")]
     pub(super) fn into_owned(self) -> Installation<'static> {
-        let Self { sensor, reversed, inverted, map, lens, responses } = self;
+        let Self { calibrated_for, reversed, inverted, map, lens, responses } = self;
         let ErrorMap { bits, spacing, zero, entries } = map;
         let map = ErrorMap { bits, spacing, zero, entries: entries.into_owned() };
-        Installation { sensor, reversed, inverted, map, lens, responses: responses.into_owned() }
+        Installation {
+            calibrated_for,
+            reversed,
+            inverted,
+            map,
+            lens,
+            responses: responses.into_owned(),
+        }
     }
 }
 

@@ -126,7 +126,7 @@ impl<'a> Track<'a> {
     /// If the track carries a calibration, the kind of frame that it was made from. An
     /// [`Encoder`](crate::Encoder) applies it.
     pub fn calibrated_for(&self) -> Option<CalibratedFor> {
-        self.installation().map(|installation| installation.sensor)
+        self.installation().map(|installation| installation.calibrated_for)
     }
 
     /// The symbols, with their decoder.
@@ -187,16 +187,34 @@ impl<'a> Track<'a> {
         self.pitch() * taper / self.code.cells_per_symbol() as f64
     }
 
-    /// The angle of a position on a disc or drum.
+    /// The angle of a position on a disc or drum, as it was designed. The angle of a real shaft,
+    /// with the calibration and the zero, is [`Reading::degrees`](crate::Reading::degrees).
     #[inline(always)]
-    pub fn degrees(&self, position: f64) -> Option<f64> {
+    pub fn nominal_degrees(&self, position: f64) -> Option<f64> {
         self.pattern.is_closed().then(|| 360.0 * position / self.positions() as f64)
     }
 
-    /// The distance of a position along a strip, or round a drum.
+    /// The distance of a position along a strip or round a drum, as it was designed. That of a real
+    /// axis, with the calibration and the zero, is [`Reading::mm`](crate::Reading::mm).
+    #[inline(always)]
+    pub fn nominal_mm(&self, position: f64) -> Option<f64> {
+        (!matches!(self.shape, Shape::Disc { .. })).then(|| position * self.pitch())
+    }
+
+    /// Another name for [`Self::nominal_degrees`].
+    #[deprecated(
+        note = "it ignores a calibration; use an `Encoder`'s reading, or `nominal_degrees`"
+    )]
+    #[inline(always)]
+    pub fn degrees(&self, position: f64) -> Option<f64> {
+        self.nominal_degrees(position)
+    }
+
+    /// Another name for [`Self::nominal_mm`].
+    #[deprecated(note = "it ignores a calibration; use an `Encoder`'s reading, or `nominal_mm`")]
     #[inline(always)]
     pub fn mm(&self, position: f64) -> Option<f64> {
-        (!matches!(self.shape, Shape::Disc { .. })).then(|| position * self.pitch())
+        self.nominal_mm(position)
     }
 
     /// Every cell of the part once, in track order, from 0 (light) to `k - 1` (dark).

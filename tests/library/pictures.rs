@@ -162,7 +162,9 @@ fn exported_artwork_reads_back_through_a_warp() {
     // The last column is padding.
     let sighting =
         PictureReader::new(&track).unwrap().inspect(Picture::new(&pixels, 800, 701, 801).unwrap());
-    assert!((track.degrees(sighting.result().unwrap().position()).unwrap() - 40.0).abs() < 0.01);
+    assert!(
+        (track.nominal_degrees(sighting.result().unwrap().position()).unwrap() - 40.0).abs() < 0.01
+    );
     let [x, y] = sighting.pose().unwrap().centre().unwrap();
     assert!((x - 400.0).hypot(y - 350.0) < 0.1);
 }

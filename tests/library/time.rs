@@ -116,7 +116,7 @@ fn a_prediction_says_when_it_is_in_doubt_or_too_old() {
     let ahead = encoder.predict(12_000);
     assert_eq!((ahead.index, ahead.checked, ahead.seconds), (Some(8), true, Some(0.012)));
     assert_eq!(encoder.predict(12_001).reason, Some(Refusal::Stale));
-    encoder.read_at(Refusal::TooDark, 10_000);
+    _ = encoder.read_at(Refusal::TooDark, 10_000);
     assert!(encoder.predict(10_500).is_ok() && !encoder.predict(10_500).checked);
     encoder.restart();
     assert!(!encoder.predict(10_500).is_ok());

@@ -106,9 +106,9 @@ fn impossible_designs_are_refused() {
 #[test]
 fn geometry_follows_the_conventions() {
     let disc = DISC.line_code(LineCode::Manchester).positions(360).unwrap();
-    assert_eq!((disc.degrees(90.0), disc.mm(90.0)), (Some(90.0), None));
+    assert_eq!((disc.nominal_degrees(90.0), disc.nominal_mm(90.0)), (Some(90.0), None));
     assert!((disc.smallest_mark() - std::f64::consts::PI * 84.0 / 720.0).abs() < 1e-12);
-    assert_eq!((strip(100).degrees(7.5), strip(100).mm(7.5)), (None, Some(7.5)));
+    assert_eq!((strip(100).nominal_degrees(7.5), strip(100).nominal_mm(7.5)), (None, Some(7.5)));
     let cells: Vec<u8> =
         DISC.line_code(LineCode::Manchester).positions(4).unwrap().cells().collect();
     assert_eq!(cells, [1, 0, 1, 0, 0, 1, 0, 1]);

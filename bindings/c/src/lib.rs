@@ -17,7 +17,7 @@ use status::{ONETRACK_NULL_POINTER, Status};
 const UNTIMED: u64 = u64::MAX;
 
 // The header's other macros restate these.
-const _: () = assert!(onetrack::Scanner::workspace_len(1000) == 11 * 1000);
+const _: () = assert!(onetrack::encoder::workspace_len(1000) == 11 * 1000);
 const _: () = assert!(onetrack::frame::WireEncoder::buffer_size(1000) == 2036 + 2032 / 254);
 
 fn time(micros: u64) -> Option<u64> {

@@ -11,7 +11,8 @@ mod meter;
 use cortex_m_semihosting::{debug, heprintln, hio};
 use meter::Meter;
 use onetrack::{
-    Encoder, Reading, Scan, Scanner, Settings, Track, Window,
+    Encoder, Reading, Scan, Settings, Track, Window,
+    encoder::workspace_len,
     frame::{Payload, WireEncoder},
     sequence::Checkpoints,
 };
@@ -101,7 +102,7 @@ fn follow_windows(encoder: &mut Axis, link: &mut Link) {
 
 #[inline(never)]
 fn place_scans(encoder: &mut Axis, link: &mut Link) {
-    let (mut workspace, mut meter) = ([0.0; Scanner::workspace_len(PIXELS)], Meter::default());
+    let (mut workspace, mut meter) = ([0.0; workspace_len(PIXELS)], Meter::default());
     for line in SCANS.lines() {
         let mut samples = [0_u16; PIXELS];
         for (sample, text) in samples.iter_mut().zip(line.split(',')) {
