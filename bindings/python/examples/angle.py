@@ -8,7 +8,7 @@ import onetrack
 
 track, log, plot = sys.argv[1:]
 encoder = onetrack.Encoder(onetrack.Track.load(track), max_speed=(1, "turns"))
-readings = encoder.read_log(log)
+readings = encoder.read_file(log)
 
 # A frame that was refused is NaN, and so leaves a gap.
 plt.plot(readings["seconds"], readings["degrees"] + 360 * readings["turns"], ".-")

@@ -57,6 +57,8 @@ CASES = [
     ("seconds", lambda: read("01101001", np.inf)),
     ("seconds", lambda: read_all(["01101001"], np.zeros(1, "m8[s]"))),
     ("log", lambda: Encoder(DISC).read_log(7)),
+    ("file", lambda: Encoder(DISC).read_file([7])),
+    ("raw", lambda: Encoder(DISC).read_file(b"", raw="u24:128")),
     ("format", lambda: Encoder(DISC).read_log(b"", format="{nothing}")),
     ("colum", lambda: Encoder(DISC).read_log(b"", colum="a")),
     ("steady", lambda: Encoder(DISC).calibrate([], reference=[], steady=True)),
