@@ -2,7 +2,7 @@
 
 use std::vec::Vec;
 
-use super::{Ink, Simulator, gaussian_taps};
+use super::{blur::gaussian_taps, ink::Ink, simulator::Simulator};
 
 /// The light is worked out at this many points in each pixel.
 const FINE: usize = 8;
@@ -80,58 +80,117 @@ impl Simulator<'_> {
     /// If the sensor's scale is not above zero, or its blur is below it.
     pub fn scan(&mut self, sensor: &LineSensor, position: f64) -> Vec<u16> {
         assert!(sensor.scale > 0.0 && sensor.blur >= 0.0, "no sensor has this scale and blur");
-        let half = sensor.pixels as f64 / 2.0;
-        let (smudge, glare_side) =
-            (self.uniform(-0.8, 0.8) * half, self.uniform(-1.0, 1.0).signum());
-        let ahead = |x: f64| {
-            let u = x / half;
-            x / sensor.scale / (1.0 + sensor.perspective / 2.0 * u)
-                * (1.0 + sensor.curvature / 3.0 * u * u)
-        };
+        let smudge = self.uniform(-0.8, 0.8) * sensor.half_length();
+        let glare_side = self.uniform(-1.0, 1.0).signum();
 
-        let taps = gaussian_taps(sensor.blur * FINE as f64);
-        let border = |i: usize| (i as f64 - (taps.len() / 2) as f64) / FINE as f64 - half;
-        let points = sensor.pixels * FINE + taps.len() - 1;
-        let along = self.as_made((0..=points).map(|i| position + ahead(border(i))));
-        let ink = Ink::new(self.track, along[0] - 1.0, along[points] + 1.0, sensor.spread);
-        let is_clear = |i: usize| (border(i) - smudge).abs() >= sensor.dirt * half;
-        let sharp: Vec<f64> = (0..points)
-            .map(|i| if is_clear(i) { 1.0 - ink.mean(along[i], along[i + 1]) } else { 0.0 })
-            .collect();
+        let kernel = sensor.kernel();
+        let sharp = self.paper_along(sensor, position, smudge, kernel.len() - FINE);
+        let light_at = |(pixel, near): (usize, &[f64])| {
+            let paper = near.iter().zip(&kernel).map(|(paper, tap)| paper * tap).sum();
+            sensor.light_from(paper, pixel, glare_side)
+        };
+        let light: Vec<f64> =
+            sharp.windows(kernel.len()).step_by(FINE).enumerate().map(light_at).collect();
 
-        // One kernel for the blur and for the pixel's own width.
-        let spread_tap = |i: usize| {
-            taps.iter().take(i + 1).skip((i + 1).saturating_sub(FINE)).sum::<f64>() / FINE as f64
-        };
-        let kernel: Vec<f64> = (0..taps.len() + FINE - 1).map(spread_tap).collect();
-        let light = |(pixel, near): (usize, &[f64])| {
-            let seen = near.iter().zip(&kernel).map(|(light, tap)| light * tap).sum::<f64>();
-            let u = (pixel as f64 + 0.5) / half - 1.0;
-            let glare = sensor.glare * (1.0 + glare_side * u) / 2.0;
-            let lit = (glare + (1.0 - glare) * seen) * (1.0 - sensor.vignetting * u * u);
-            if sensor.gamma == 1.0 {
-                lit
-            } else {
-                (BLACK + (1.0 - BLACK) * lit.max(0.0)).powf(1.0 / sensor.gamma)
-            }
-        };
-        let lit: Vec<f64> =
-            sharp.windows(kernel.len()).step_by(FINE).enumerate().map(light).collect();
-        let expose = |(pixel, &own): (usize, &f64)| {
-            let beside = |at: usize| lit.get(at).unwrap_or(&own) - own;
-            let sharpened =
-                own - sensor.sharpening * (beside(pixel.wrapping_sub(1)) + beside(pixel + 1));
-            let offset = if pixel % 2 == 0 { sensor.odd_even } else { -sensor.odd_even };
-            let level = sensor.dark
-                + (sensor.light - sensor.dark) * sharpened
-                + offset
-                + sensor.noise * self.gaussian();
+        let sample = |pixel: usize| {
+            let level = sensor.level(&light, pixel) + sensor.noise * self.gaussian();
             (level.round() as u16).min(sensor.full_scale)
         };
-        let mut samples: Vec<u16> = lit.iter().enumerate().map(expose).collect();
+        let mut samples: Vec<u16> = (0..light.len()).map(sample).collect();
         for _ in 0..sensor.dead_pixels.min(sensor.pixels) {
-            samples[self.uniform(0.0, 2.0 * half) as usize] = 0;
+            samples[self.uniform(0.0, sensor.pixels as f64) as usize] = 0;
         }
         samples
+    }
+
+    /// The share of bare paper at each of [`FINE`] points to a pixel, and at `margin` more, half of
+    /// them beyond each end. The `smudge` is centred so many pixels from the middle.
+    fn paper_along(
+        &self,
+        sensor: &LineSensor,
+        position: f64,
+        smudge: f64,
+        margin: usize,
+    ) -> Vec<f64> {
+        let half = sensor.half_length();
+        let points = sensor.pixels * FINE + margin;
+        let from_middle = |point: usize| (point as f64 - (margin / 2) as f64) / FINE as f64 - half;
+        let on_track = |point: usize| {
+            let position = position + sensor.symbols_in(from_middle(point));
+            self.part.on_ragged_track(self.track, position)
+        };
+        let borders: Vec<f64> = (0..=points).map(on_track).collect();
+        let ink = Ink::new(self.track, borders[0] - 1.0, borders[points] + 1.0, sensor.spread);
+        let paper = |point: usize| {
+            let is_clear = (from_middle(point) - smudge).abs() >= sensor.dirt * half;
+            if is_clear { 1.0 - ink.mean(borders[point], borders[point + 1]) } else { 0.0 }
+        };
+        (0..points).map(paper).collect()
+    }
+}
+
+impl LineSensor {
+    fn half_length(&self) -> f64 {
+        self.pixels as f64 / 2.0
+    }
+
+    /// How many symbols lie between the middle and a point so many `pixels` from it.
+    fn symbols_in(&self, pixels: f64) -> f64 {
+        let u = pixels / self.half_length();
+        pixels / self.scale / (1.0 + self.perspective / 2.0 * u)
+            * (1.0 + self.curvature / 3.0 * u * u)
+    }
+
+    /// The blur and the pixel's own width together, in [`FINE`] taps to a pixel.
+    fn kernel(&self) -> Vec<f64> {
+        let blur = gaussian_taps(self.blur * FINE as f64);
+        let mean_up_to = |end: usize| {
+            blur.iter().take(end).skip(end.saturating_sub(FINE)).sum::<f64>() / FINE as f64
+        };
+        (1..blur.len() + FINE).map(mean_up_to).collect()
+    }
+
+    /// What a pixel makes of this share of bare `paper`, with glare, vignetting and tone.
+    fn light_from(&self, paper: f64, pixel: usize, glare_side: f64) -> f64 {
+        let u = (pixel as f64 + 0.5) / self.half_length() - 1.0;
+        let glare = self.glare * (1.0 + glare_side * u) / 2.0;
+        let light = (glare + (1.0 - glare) * paper) * (1.0 - self.vignetting * u * u);
+        if self.gamma == 1.0 {
+            return light;
+        }
+        (BLACK + (1.0 - BLACK) * light.max(0.0)).powf(1.0 / self.gamma)
+    }
+
+    /// A pixel's sample before noise, from the `light` at every pixel.
+    fn level(&self, light: &[f64], pixel: usize) -> f64 {
+        let own = light[pixel];
+        let excess = |neighbour: usize| light.get(neighbour).unwrap_or(&own) - own;
+        let sharpened = own - self.sharpening * (excess(pixel.wrapping_sub(1)) + excess(pixel + 1));
+        let offset = if pixel.is_multiple_of(2) { self.odd_even } else { -self.odd_even };
+        self.dark + (self.light - self.dark) * sharpened + offset
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Design, Shape};
+
+    #[test]
+    fn a_perfect_sensor_gives_the_share_of_paper_in_each_pixel() {
+        let track = Design::new(Shape::disc(80.0, 8.0)).symbols(&[1, 1, 1, 0, 1, 0, 0, 0]).unwrap();
+        let sensor = LineSensor {
+            pixels: 8,
+            scale: 2.0,
+            blur: 0.0,
+            dark: 100.0,
+            light: 500.0,
+            noise: 0.0,
+            vignetting: 0.0,
+            ..LineSensor::default()
+        };
+        // The pixels span positions 2.125 to 6.125.
+        let samples = Simulator::new(&track, 1).scan(&sensor, 4.125);
+        assert_eq!(samples, [100, 200, 500, 400, 100, 200, 500, 500]);
     }
 }

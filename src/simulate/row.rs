@@ -2,7 +2,7 @@
 
 use std::vec::Vec;
 
-use super::{Ink, Simulator};
+use super::{ink::Ink, simulator::Simulator};
 
 /// How a row of detectors is made. Lengths are in symbols.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,12 +85,25 @@ impl Simulator<'_> {
                 let centre = position + detector.place;
                 ink.mean(centre - width / 2.0, centre + width / 2.0)
             };
-            (
-                detector,
-                (1.0 - halo) * seen(aperture)
-                    + halo * seen(2.0 * aperture)
-                    + noise * self.gaussian(),
-            )
+            let ink = (1.0 - halo) * seen(aperture) + halo * seen(2.0 * aperture);
+            (detector, ink + noise * self.gaussian())
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Design, Shape};
+
+    #[test]
+    fn a_row_that_is_centred_on_its_symbols_reads_the_window() {
+        let track = Design::new(Shape::disc(80.0, 8.0)).positions(100).unwrap();
+        let mut simulator = Simulator::new(&track, 1);
+        let row = simulator.row(&RowSensor::default());
+        for index in 0..100_u32 {
+            let window: Vec<u8> = track.pattern().symbols_from(index.into()).take(8).collect();
+            assert_eq!(simulator.row_bits(&row, f64::from(index) + 0.5), window);
+        }
     }
 }
