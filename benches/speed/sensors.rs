@@ -6,7 +6,7 @@ use criterion::Criterion;
 use onetrack::{
     Design, Encoder, LineCode, Scan, Scanner, Settings, Shape,
     simulate::{Camera, LineSensor, Simulator},
-    vision::{Picture, PictureReader},
+    vision::Picture,
 };
 
 pub(crate) fn scans(c: &mut Criterion) {
@@ -66,7 +66,6 @@ pub(crate) fn pictures(c: &mut Criterion) {
         .line_code(LineCode::Manchester)
         .positions(360)
         .unwrap();
-    let reader = PictureReader::new(&track).unwrap();
     for (width, height, clutter) in [(1280, 960, false), (1280, 960, true), (4000, 3000, true)] {
         let (mut camera, mut simulator) = (Camera::default(), Simulator::new(&track, 1));
         (camera.width, camera.height, camera.clutter) = (width, height, clutter);
@@ -74,17 +73,17 @@ pub(crate) fn pictures(c: &mut Criterion) {
         let [earlier, picture] = photos
             .each_ref()
             .map(|photo| Picture::new(&photo.pixels, width, height, width).unwrap());
-        let pose = *reader.inspect(earlier).pose().unwrap();
-        for sighting in [reader.inspect(picture), reader.like(&pose).inspect(picture)] {
-            assert!((sighting.result().unwrap().position() - 123.4).abs() < 0.01);
+        let mut cold = Encoder::new(&track);
+        let mut following =
+            Encoder::with_settings(&track, Settings::new().max_step(120.0)).unwrap();
+        assert!(following.read(earlier).is_ok());
+        let scene = format!("{width}x{height}{}", if clutter { ", clutter" } else { "" });
+        for (name, encoder) in [("cold", &mut cold), ("following", &mut following)] {
+            assert!((encoder.read(picture).position.unwrap() - 123.4).abs() < 0.01);
+            c.bench_function(&format!("picture/{scene}/{name}"), |b| {
+                b.iter(|| encoder.read(black_box(picture)).position)
+            });
         }
-        let name = format!("picture/{width}x{height}{}", if clutter { ", clutter" } else { "" });
-        c.bench_function(&format!("{name}/cold"), |b| {
-            b.iter(|| reader.inspect(black_box(picture)))
-        });
-        c.bench_function(&format!("{name}/following"), |b| {
-            b.iter(|| reader.like(&pose).inspect(black_box(picture)))
-        });
     }
 
     // The peer is OpenCV's marker detector, where there is a Python that has it.

@@ -1,9 +1,9 @@
 //! Pictures against the kind of scene.
 
 use onetrack::{
-    Design, LineCode, Shape,
+    Design, Encoder, LineCode, Shape,
     simulate::{Camera, Simulator},
-    vision::{Picture, PictureReader},
+    vision::Picture,
 };
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -19,6 +19,10 @@ pub(crate) fn against_scenes() {
     let disc = Shape::disc(100.0, 8.0);
     fn close(camera: &mut Camera) {
         (camera.width, camera.height, camera.scale) = (640, 480, Some(9.0));
+    }
+    fn close_in_clutter(camera: &mut Camera) {
+        close(camera);
+        camera.clutter = true;
     }
     fn worst(camera: &mut Camera) {
         (camera.clutter, camera.blots, camera.gamma, camera.distortion) = (true, 6, 2.2, 0.03);
@@ -37,13 +41,13 @@ pub(crate) fn against_scenes() {
         ("Plain disc of 16, tilted by 30°", Shape::disc(100.0, 20.0), 16, Plain, |c| {
             (c.tilt, c.fill) = (30.0, 0.4)
         }),
-        ("Short arc", disc, 512, Manchester, |c| (close(c), c.scale = Some(22.0)).0),
-        ("Arc", disc, 512, Manchester, close),
-        ("Arc, clutter", disc, 512, Manchester, |c| (close(c), c.clutter = true).0),
-        ("Strip", Shape::strip(1.0, 8.0), 1000, Manchester, close),
-        ("Strip, plain code, clutter", Shape::strip(1.0, 8.0), 1000, Plain, |c| {
-            (close(c), c.clutter = true).0
+        ("Short arc", disc, 512, Manchester, |c| {
+            (c.width, c.height, c.scale) = (640, 480, Some(22.0))
         }),
+        ("Arc", disc, 512, Manchester, close),
+        ("Arc, clutter", disc, 512, Manchester, close_in_clutter),
+        ("Strip", Shape::strip(1.0, 8.0), 1000, Manchester, close),
+        ("Strip, plain code, clutter", Shape::strip(1.0, 8.0), 1000, Plain, close_in_clutter),
         ("Drum", Shape::drum(50.0, 8.0), 160, Manchester, close),
     ];
     let row = |&(name, shape, positions, code, adjust): &Scene| {
@@ -58,7 +62,7 @@ pub(crate) fn against_scenes() {
             let photo = simulator.photograph(&camera, position);
             let picture =
                 Picture::new(&photo.pixels, photo.width, photo.height, photo.width).unwrap();
-            score.add(&track, PictureReader::new(&track).unwrap().locate(picture), position);
+            score.add_reading(&track, &Encoder::new(&track).read(picture), position);
         }
         format!("| {name} | {score}")
     };

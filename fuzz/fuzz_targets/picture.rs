@@ -4,10 +4,7 @@
 
 use std::sync::LazyLock;
 
-use onetrack::{
-    Design, Shape, Track,
-    vision::{Picture, PictureReader},
-};
+use onetrack::{Design, Encoder, Settings, Shape, Track, vision::Picture};
 
 static TRACKS: LazyLock<[Track; 3]> = LazyLock::new(|| {
     [Shape::strip(1.0, 5.0), Shape::disc(80.0, 5.0), Shape::drum(80.0, 5.0)]
@@ -30,16 +27,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         return;
     };
 
-    let reader = PictureReader::new(track).unwrap();
-    let first = reader.inspect(picture);
-    for sighting in
-        first.pose().map(|pose| reader.like(pose).inspect(picture)).iter().chain([&first])
-    {
-        assert!(
-            sighting
-                .result()
-                .ok()
-                .is_none_or(|fix| fix.index < 256 && (0.0..1.0).contains(&fix.fraction))
-        );
+    // An encoder that follows starts its second search from the pose of any first fix.
+    let mut encoder = Encoder::with_settings(track, Settings::new().max_step(8.0)).unwrap();
+    for _ in 0..2 {
+        let Ok(fix) = encoder.inspect_picture(picture).unwrap().result() else { return };
+        assert!(fix.index < 256 && (0.0..1.0).contains(&fix.fraction));
     }
 });

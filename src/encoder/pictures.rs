@@ -21,7 +21,7 @@ impl<T: AsTrack> Encoder<T> {
     pub fn inspect_picture(&mut self, picture: Picture) -> Result<Sighting, Mismatch> {
         check_kind(&self.track, CalibratedFor::Pictures)?;
         let (mounting, pose) = (self.settings.mounting, &mut self.state.optics.pose);
-        let reader = PictureReader::new(self.track.track().ok_or(Mismatch::NoShape)?);
+        let reader = PictureReader::of(self.track.track().ok_or(Mismatch::NoShape)?);
         let reader = reader
             .map_err(|_| Mismatch::NotBinary)?
             .mirrored(mounting.reversed)

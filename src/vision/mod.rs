@@ -50,24 +50,9 @@ const MAX_ROWS: usize = 24;
 /// How many rows are tried by their gaps.
 const MAX_MATCHES: usize = 12;
 
-/// Places pictures of a binary track.
+/// The picture decoder by itself, which ignores any calibration that the track carries.
 ///
-/// If a disc's centre is in the picture, the position is the one straight above that centre.
-/// Otherwise it is the one level with the picture's middle.
-///
-/// # Read a camera's buffer
-///
-/// ```
-/// use onetrack::{Design, Shape, simulate::{Camera, Simulator}, vision::{Picture, PictureReader}};
-///
-/// let track = Design::new(Shape::disc(100.0, 8.0)).positions(256)?;
-/// let photo = Simulator::new(&track, 1).photograph(&Camera::default(), 64.0);
-///
-/// let picture = Picture::new(&photo.pixels, photo.width, photo.height, photo.width)?;
-/// let fix = PictureReader::new(&track)?.locate(picture)?;
-/// assert!((track.degrees(fix.position()).unwrap() - 90.0).abs() < 0.002);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
+/// Read pictures with [`Encoder::read`](crate::Encoder::read) instead.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct PictureReader<'t> {
@@ -92,7 +77,14 @@ impl<'t> PictureReader<'t> {
     ///
     /// # Errors
     /// If the track has more than two symbols.
+    #[deprecated(
+        note = "it ignores a calibration; use `Encoder::read` or `Encoder::inspect_picture`"
+    )]
     pub fn new(track: &'t Track<'t>) -> Result<Self, SequenceError> {
+        Self::of(track)
+    }
+
+    pub(crate) fn of(track: &'t Track<'t>) -> Result<Self, SequenceError> {
         Ok(Self {
             track,
             scanner: Scanner::new(track)?,

@@ -11,6 +11,7 @@ mod motion;
 mod pictures;
 mod pipeline;
 mod quick;
+#[allow(deprecated, reason = "it is written against the first release")]
 mod released;
 mod rows;
 mod scans;

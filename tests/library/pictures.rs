@@ -1,8 +1,8 @@
 use onetrack::{
-    Design, Fix, LineCode, Refusal, Shape, Track,
+    Design, Encoder, Fix, LineCode, Refusal, Settings, Shape, Track,
     artwork::{Artwork, Format},
     simulate::{Camera, Photograph, Simulator},
-    vision::{Picture, PictureError, PictureReader},
+    vision::{Picture, PictureError, Sighting},
 };
 use rand::RngExt;
 
@@ -27,8 +27,12 @@ fn picture(photo: &Photograph) -> Picture<'_> {
     Picture::new(&photo.pixels, photo.width, photo.height, photo.width).unwrap()
 }
 
+fn inspect(track: &Track, picture: Picture) -> Sighting {
+    Encoder::new(track).inspect_picture(picture).unwrap()
+}
+
 fn read(track: &Track, photo: &Photograph) -> Result<Fix, Refusal> {
-    PictureReader::new(track).unwrap().locate(picture(photo))
+    inspect(track, picture(photo)).result()
 }
 
 fn assert_reads(seen: &Track, described: &Track, tolerance: f64, adjust: impl Fn(&mut Camera)) {
@@ -77,7 +81,7 @@ fn a_curled_disc_is_refused_or_its_uncertainty_shows_it() {
     let (track, mut placed) = (track(DISC, 256, LineCode::Plain), 0);
     for (setup, curl) in [(0, 1.0), (1, 2.0), (2, 1.5), (3, 3.0), (1, 6.0), (2, 10.0)] {
         let mut photo = photograph(&track, 77.7, setup, |_| {});
-        let flat = PictureReader::new(&track).unwrap().inspect(picture(&photo));
+        let flat = inspect(&track, picture(&photo));
         let [x0, y0] = flat.pose().unwrap().centre().unwrap();
         // Seen aslant, the lifted sides move across the picture, by `curl` pixels at the rim.
         let level = |i: usize| {
@@ -160,11 +164,8 @@ fn exported_artwork_reads_back_through_a_warp() {
     };
     let pixels: Vec<u8> = (0..801 * 701).map(&mut pixel).collect();
     // The last column is padding.
-    let sighting =
-        PictureReader::new(&track).unwrap().inspect(Picture::new(&pixels, 800, 701, 801).unwrap());
-    assert!(
-        (track.nominal_degrees(sighting.result().unwrap().position()).unwrap() - 40.0).abs() < 0.01
-    );
+    let sighting = inspect(&track, Picture::new(&pixels, 800, 701, 801).unwrap());
+    assert!((Encoder::new(&track).read(&sighting).degrees.unwrap() - 40.0).abs() < 0.01);
     let [x, y] = sighting.pose().unwrap().centre().unwrap();
     assert!((x - 400.0).hypot(y - 350.0) < 0.1);
 }
@@ -176,24 +177,19 @@ fn a_mirrored_disc_is_reported_as_such() {
         let photo =
             photograph(&track, 33.3, 1, |camera| (camera.mirrored, camera.scale) = (true, scale));
         assert_eq!(read(&track, &photo), Err(Refusal::Mirrored));
-        let fix =
-            PictureReader::new(&track).unwrap().mirrored(true).locate(picture(&photo)).unwrap();
-        assert!(error(&track, &fix, 33.3).abs() < 0.01);
+        let mut encoder = Encoder::with_settings(&track, Settings::new().reversed(true)).unwrap();
+        assert!((encoder.read(picture(&photo)).position.unwrap() - 33.3).abs() < 0.01);
     }
 }
 
 #[test]
 fn following_finds_the_band_where_it_was_or_anywhere_else() {
     let track = track(DISC, 150, LineCode::Manchester);
-    let reader = PictureReader::new(&track).unwrap();
-    let pose = *reader.inspect(picture(&photograph(&track, 5.0, 2, |_| {}))).pose().unwrap();
-    for setup in [2, 3] {
-        let fix = reader
-            .like(&pose)
-            .inspect(picture(&photograph(&track, 99.9, setup, |_| {})))
-            .result()
-            .unwrap();
-        assert!(error(&track, &fix, 99.9).abs() < 0.005);
+    let mut encoder = Encoder::with_settings(&track, Settings::new().max_step(60.0)).unwrap();
+    // The camera stays where it is for the second picture, and has moved for the third.
+    for (position, setup) in [(5.0, 2), (99.9, 2), (99.9, 3)] {
+        let reading = encoder.read(picture(&photograph(&track, position, setup, |_| {})));
+        assert!((reading.position.unwrap() - position).abs() < 0.005);
     }
 }
 
@@ -212,13 +208,11 @@ fn other_parts_and_blank_pictures_are_refused() {
             );
         }
     }
-    let reader = PictureReader::new(&track).unwrap();
     for (level, side, cause) in
         [(0, 1, Refusal::TooDark), (0, 500, Refusal::TooDark), (255, 64, Refusal::Saturated)]
     {
         assert_eq!(
-            reader
-                .inspect(Picture::new(&vec![level; side * side], side, side, side).unwrap())
+            inspect(&track, Picture::new(&vec![level; side * side], side, side, side).unwrap())
                 .result(),
             Err(cause)
         );
