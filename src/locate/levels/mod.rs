@@ -5,21 +5,21 @@
 //! 3. That window is placed like any other.
 //! 4. [`fit`] slides the track's own symbols under the row, which gives the fraction.
 //!
-//! [`envelope`] finds the first rough model of the detectors, and [`tuning`] improves it.
+//! [`envelope`] finds the first rough model of the detectors, and [`learning`] improves it.
 
 #[cfg(feature = "alloc")]
 mod description;
 mod detectors;
 mod envelope;
 mod fit;
+mod learning;
 mod resolve;
-mod tuning;
 
 #[cfg(feature = "alloc")]
 pub(crate) use description::Description;
 pub use detectors::Detectors;
 
-use self::{envelope::Envelope, fit::Stretch, resolve::Resolved, tuning::Tuning};
+use self::{envelope::Envelope, fit::Stretch, learning::Tuning, resolve::Resolved};
 use super::{Evidence, Fix, Refusal, Sample};
 use crate::{Pattern, Window};
 

@@ -4,11 +4,11 @@ use core::ops::ControlFlow;
 
 use super::{
     beam::{Beam, Path, Place, Proof},
-    odds::{Cost, Costs, JUMP},
-    order::{Mixture, Order},
+    cache::Tape,
+    model::{Cost, Costs, JUMP},
     recent::Novelty,
     search,
-    tape::Tape,
+    switching::{Mixture, Order},
 };
 use crate::{
     Pattern,

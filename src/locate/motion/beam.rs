@@ -1,6 +1,6 @@
 //! The best few explanations of the frames so far.
 
-use super::{odds::Cost, order::Mixture};
+use super::{model::Cost, switching::Mixture};
 use crate::Pattern;
 
 const WIDTH: usize = 8;

@@ -2,17 +2,17 @@
 
 mod advance;
 mod beam;
+mod cache;
 mod clock;
-mod cruise;
+mod fast_path;
 mod follower;
 mod gap;
 mod head;
-mod odds;
+mod model;
 mod odometer;
-mod order;
 mod recent;
 mod speedometer;
-mod tape;
+mod switching;
 mod tracker;
 mod trellis;
 mod verdict;

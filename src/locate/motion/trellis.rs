@@ -10,12 +10,12 @@ use super::{
     Fix, Gap, Refusal,
     advance::{Advance, Head, MAX_LEAP},
     beam::{Beam, Path, Place, Proof},
-    cruise::{Cruise, Sole},
-    odds::{BIT, Cost, JUMP, Odds},
-    order::Order,
+    cache::Tape,
+    fast_path::{Cruise, Sole},
+    model::{BIT, Cost, JUMP, Odds},
     recent::{Novelty, Recent},
     search,
-    tape::Tape,
+    switching::Order,
     verdict::{self, MARGIN},
 };
 use crate::{

@@ -3,7 +3,7 @@
 use super::{
     Candidates, Fix, Refusal,
     beam::{Beam, Path, Proof},
-    odds::{BIT, Cost, SPECK},
+    model::{BIT, Cost, SPECK},
 };
 use crate::Pattern;
 

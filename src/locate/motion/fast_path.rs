@@ -4,8 +4,8 @@
 
 use super::{
     beam::Path,
-    odds::{Cost, Costs},
-    order::{Mixture, Order},
+    model::{Cost, Costs},
+    switching::{Mixture, Order},
     verdict::MARGIN,
 };
 use crate::frame::Chunk;
