@@ -8,7 +8,7 @@ use crate::{
 };
 use crate::{
     Reading, Refusal,
-    frame::{Outcome, Place, Report},
+    frame::{Outcome, Report, ReportedFix},
     locate::{Candidates, Mismatch},
 };
 
@@ -47,7 +47,7 @@ impl From<&Reading> for Report {
                 reasons().iter().position(|reason| Some(core::mem::discriminant(reason)) == kind);
             return Self(Outcome::Refused(number.unwrap_or(0) as u8));
         };
-        Self(Outcome::Placed(Place {
+        Self(Outcome::Placed(ReportedFix {
             index,
             fraction: reading.position.map(|position| (position - index as f64) as f32),
             degrees: reading.degrees,
@@ -72,21 +72,21 @@ impl<T: AsTrack> Encoder<T> {
         let number = if let Outcome::Refused(number) = report.0 { number } else { 0 };
         let reason = reasons().get(usize::from(number)).copied().unwrap_or(Refusal::NotOnTrack);
         let refused = self.read((reason, origin));
-        let Outcome::Placed(place) = report.0 else { return refused };
+        let Outcome::Placed(fix) = report.0 else { return refused };
         Reading {
             status: Status::Ok,
             reason: None,
-            index: Some(place.index),
-            position: place.fraction.map(|fraction| place.index as f64 + f64::from(fraction)),
-            degrees: place.degrees,
-            mm: place.mm,
-            turns: place.turns,
-            speed: place.speed.map(f64::from),
-            uncertainty: place.uncertainty,
-            corrected: place.corrected,
-            checked: place.checked,
-            reacquired: place.reacquired,
-            between: place.between,
+            index: Some(fix.index),
+            position: fix.fraction.map(|fraction| fix.index as f64 + f64::from(fraction)),
+            degrees: fix.degrees,
+            mm: fix.mm,
+            turns: fix.turns,
+            speed: fix.speed.map(f64::from),
+            uncertainty: fix.uncertainty,
+            corrected: fix.corrected,
+            checked: fix.checked,
+            reacquired: fix.reacquired,
+            between: fix.between,
             ..refused
         }
     }

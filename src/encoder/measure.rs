@@ -84,7 +84,7 @@ impl<T: AsTrack> Encoder<T> {
             fraction: ((ahead - whole) as f32).min(1.0_f32.next_down()),
             checked: last.fix.checked
                 && !odometer.is_behind()
-                && state.speedometer.wait() <= max_age,
+                && state.speedometer.interval() <= max_age,
             motion: Some(Motion { turns, ..odometer.motion() }),
             ..last.fix
         };

@@ -71,10 +71,10 @@ impl<T: AsTrack> Encoder<T> {
     ) -> Result<Fix, Refusal> {
         let (gap, upright) = (self.next_gap(micros), self.settings.mounting.word(window));
         let suits = self.promise.check(micros.is_some()).and_then(|()| self.check_bits(window));
-        if let (Ok(()), Some(reach)) = (suits, gap.routine_reach())
-            && let Some(routine) = self.state.tracker.cruise(self.track.pattern(), &upright, reach)
+        if let (Ok(()), Some(reach)) = (suits, gap.fast_reach())
+            && let Some(fix) = self.state.tracker.follow_fast(self.track.pattern(), &upright, reach)
         {
-            return Ok(routine.into());
+            return Ok(fix.into());
         }
         self.state.tracker.pass(gap);
         suits?;
@@ -122,8 +122,8 @@ impl<T: AsTrack> Encoder<T> {
         self.pass_time(micros);
         let (pattern, state) = (self.track.pattern(), &mut self.state);
         let (symbol, direction) = self.settings.mounting.step(pattern, symbol, direction);
-        let result = state.head.push(pattern, symbol, direction).map(|(fix, continuous)| {
-            state.tracker.step(pattern, &fix, continuous);
+        let result = state.head.push(pattern, symbol, direction).map(|(fix, is_continuous)| {
+            state.tracker.step(pattern, &fix, is_continuous);
             fix
         });
         self.conclude_as(true, result, Grain::Symbol, micros)

@@ -14,7 +14,7 @@ mod wire;
 pub use log::{
     Container, Dropped, Ending, Endless, LogBuffers, LogReader, Logged, Origin, SampleType,
 };
-pub(crate) use report::{Outcome, Place};
+pub(crate) use report::{Outcome, ReportedFix};
 pub use report::{Report, SCAN_REQUEST};
 #[cfg(feature = "alloc")]
 pub use text::ReferenceColumn;

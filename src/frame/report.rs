@@ -15,13 +15,14 @@ pub struct Report(pub(crate) Outcome);
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Outcome {
-    Placed(Place),
+    Placed(ReportedFix),
     /// With a number for the reason.
     Refused(u8),
 }
 
+/// The fields of a reading that was placed.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Place {
+pub(crate) struct ReportedFix {
     pub(crate) index: u64,
     /// The position less the index.
     pub(crate) fraction: Option<f32>,

@@ -66,3 +66,31 @@ impl Datum {
         Travel { position, turns: turns.saturating_add(laps) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::locate::window::fixtures::{disc, strip};
+
+    #[test]
+    fn travel_is_the_distance_from_the_zero_in_laps_and_a_remainder() {
+        let (disc, strip, fix) = (disc(100), strip(100), Fix::at(0));
+        for (direction, sign) in [(Direction::Forward, 1.0), (Direction::Backward, -1.0)] {
+            for position in (-8..420).map(|quarters| f64::from(quarters) / 4.0) {
+                let (datum, distance) = (Datum::new(30.5, direction), sign * (position - 30.5));
+                let turns = distance.div_euclid(100.0) as i64;
+                let round = Travel { position: distance.rem_euclid(100.0), turns };
+                assert_eq!(datum.measure_at(disc.pattern(), &fix, position), round);
+                let straight = Travel { position: distance, turns: 0 };
+                assert_eq!(datum.measure_at(strip.pattern(), &fix, position), straight);
+            }
+        }
+    }
+
+    #[test]
+    fn a_position_just_below_the_zero_stays_short_of_a_whole_lap() {
+        let travel =
+            Datum::new(1e-20, Direction::Forward).measure(disc(100).pattern(), &Fix::at(0));
+        assert_eq!(travel, Travel { position: 100_f64.next_down(), turns: -1 });
+    }
+}

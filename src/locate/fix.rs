@@ -247,3 +247,14 @@ impl Candidates {
         candidates
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn candidates_are_the_first_eight_different_indexes_in_order() {
+        let candidates = Candidates::of([9, 3, 9, 7, 1, 3, 8, 2, 6, 5, 0, 4]);
+        assert_eq!(candidates.as_slice(), [1, 2, 3, 5, 6, 7, 8, 9]);
+    }
+}

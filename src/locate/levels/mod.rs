@@ -102,6 +102,10 @@ pub(crate) struct Located {
     uncertainty: u32,
 }
 
+impl Located {
+    pub(crate) const FRACTION_BITS: u32 = ONE.ilog2();
+}
+
 impl Row {
     pub(crate) const NEW: Self = Self {
         known: None,

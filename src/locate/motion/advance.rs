@@ -1,363 +1,298 @@
-//! One step of the search for the best path: every way in which a window can continue the last.
+//! One step of the Viterbi search: from the beam before a window to the beam after it.
+//!
+//! Each path is carried on to every candidate within its reach, the cheapest paths first, until the
+//! frame's comparisons run out. Unless that settles the matter, the window is also decoded afresh,
+//! and the places that it fits start new paths at the old bound. Last, the bound is raised by the
+//! least that the window can cost at any place that is still not listed.
 
 use core::ops::ControlFlow;
 
 use super::{
-    beam::{Beam, Path, Place, Proof},
-    cache::Tape,
-    model::{Cost, Costs, JUMP},
+    beam::{Beam, Path},
+    candidate::{Candidate, count},
+    observation::{AllowedErrors, Observation},
     recent::Novelty,
-    search,
-    switching::{Mixture, Order},
+    tuning::{
+        CHANCE_SWITCHES, COMPARISONS_FOR_A_FIND, COST_OF_FOUR_SPARE_SYMBOLS, Cost,
+        EXTRA_ERRORS_ON_A_WINDOW, JUMP_COST, MAX_BLOCKS, MAX_DECODES, MAX_LEAP,
+        MAX_TRANSITION_COST, SYMBOLS_FOR_AN_ERROR,
+    },
 };
-use crate::{
-    Pattern,
-    frame::{Chunk, Seen},
-};
+use crate::{frame::Seen, locate::window::search};
 
-/// The most blocks of a window to decode, and the most decodes in all. They bound a frame's time.
-const MAX_BLOCKS: u32 = 4;
-const WORK_LIMIT: u64 = 8;
-/// After a loss or a pause, the paths may leap this many symbols between them.
-pub(super) const MAX_LEAP: u64 = 20;
-/// A place that is found by itself is tried on its window, and between that and each neighbour.
-const TRIES_FOR_A_FIND: u32 = 3;
-
-/// One mixture of `2n` symbols in a hundred is some other window exactly, and it may flicker into
-/// the next. So it takes this much travel to prove a place, or a window as redundant as `3n`.
-const PROVING_TRAVEL: usize = 2;
-const PROVING_DISTANCE: u32 = 3;
-
-/// A window, held against the track.
-pub(super) struct Advance<'a, S> {
-    pub(super) pattern: &'a Pattern<'a>,
-    pub(super) tape: &'a mut Tape,
-    pub(super) costs: &'a Costs,
-    pub(super) order: &'a Order,
-    pub(super) window: S,
-    pub(super) head: Head,
-    pub(super) novelty: Novelty,
-    /// Whether it came one usual frame after the last, so that steps can be compared.
-    pub(super) is_regular: bool,
-    /// How many more places may be compared in full. It bounds a frame's time.
-    pub(super) tries: u32,
-}
-
-/// The start of a window. It is enough to rule most places out, and short enough that one word of
-/// the track holds it at several places in a row.
-#[derive(Clone, Copy)]
-pub(super) struct Head {
-    pub(super) chunk: Chunk,
-    pub(super) length: usize,
-}
-
-impl Head {
-    #[inline]
-    pub(super) fn of(pattern: &Pattern, window: impl Seen) -> Self {
-        let fields = pattern.fields();
-        let (mut chunk, length) =
-            (window.chunk(fields, 0), window.len().min(fields.count() * 3 / 4));
-        let kept = !(u32::MAX >> fields.bits(length));
-        (chunk.seen, chunk.strange) = (chunk.seen & kept, chunk.strange & kept);
-        Self { chunk, length }
+impl<S: Seen> Observation<'_, S> {
+    /// Fills `beam` with the paths that continue those of `before` by up to `reach`, or start afresh.
+    pub(super) fn advance(&mut self, before: &Beam, reach: i32, beam: &mut Beam) {
+        beam.clear(before.bound + self.most_for_a_sound_frame());
+        self.extend_all(before, reach, beam);
+        let is_settled = beam.best().is_some_and(|best| self.settles(best, before));
+        let least_errors = if is_settled { 0 } else { self.start_new_paths(before.bound, beam) };
+        if let Some(best) = beam.best() {
+            beam.lower_bound_to(before.bound + self.cost_elsewhere(best, least_errors));
+        }
+        beam.normalise(JUMP_COST);
     }
-}
 
-/// How a window differs from the track at one place.
-#[derive(Default)]
-struct Misfit {
-    /// From the window at its index, and from the next.
-    misses: [u32; 2],
-    /// The symbols that neither explains, less any known speck; and the first of them.
-    errors: u32,
-    first: Option<usize>,
-    /// How many symbols neither explains, speck and all.
-    shared: u32,
-}
+    /// The most by which one frame can raise the bound. A sound frame must cost less than this, or
+    /// resting in a mixture would wear a path's lead away.
+    #[inline(always)]
+    fn most_for_a_sound_frame(&self) -> Cost {
+        // Where the track is busiest, about three detectors in four switch at once.
+        let switches = CHANCE_SWITCHES.max(self.window.len() as u32 * 3 / 4);
+        MAX_TRANSITION_COST + self.model.mixture_cost(switches).min(2 * self.model.error_cost)
+    }
 
-impl<S: Seen> Advance<'_, S> {
-    /// Offers `beam` the continuations of every path in `before`, by up to `reach` symbols.
-    pub(super) fn extend_all(&mut self, before: &Beam, reach: i32, beam: &mut Beam) {
-        // The cheapest go first, in case the tries run out.
-        let mut left = (1_u32 << before.paths().len()) - 1;
-        while let Some((at, path)) = (0..)
-            .zip(before.paths())
-            .filter(|(at, _)| left >> at & 1 == 1)
-            .min_by_key(|(_, path)| path.cost)
-        {
-            left &= !(1 << at);
-            if !self.is_regular
-                && (before.paths().len() as u32 - left.count_ones()) * reach as u32
-                    > MAX_LEAP as u32
-            {
-                beam.floor = beam.floor.min(path.cost);
-                return;
-            }
-            // A window that comes again is no new evidence for one path against another. So each
-            // takes its best continuation for no toll, and only its other branches pay.
-            let refund =
-                if self.novelty == Novelty::New { 0 } else { self.least_toll(path, reach) };
-            self.extend(path, reach, refund, beam);
+    /// Whether `best` explains the window so well that no other place need be sought.
+    #[inline(always)]
+    fn settles(&self, best: &Path, before: &Beam) -> bool {
+        if !best.is_anchored || best.cost >= before.bound {
+            return false;
+        }
+        if best.state.is_between {
+            best.is_proven() && self.model.expects_mixtures() && best.errors == 0
+        } else {
+            // Then the window fits no other place exactly.
+            best.fits_exactly()
         }
     }
 
-    /// The toll of the best continuation of `path` that has no new error in its head.
-    fn least_toll(&mut self, path: &Path, reach: i32) -> Cost {
+    /// Offers `beam` the continuations of every path in `before`.
+    fn extend_all(&mut self, before: &Beam, reach: i32, beam: &mut Beam) {
+        // A bit for each path that is still to be extended.
+        let mut waiting = (1_u32 << before.paths().len()) - 1;
+        let mut total_reach = 0;
+        while let Some((at, path)) = (0..)
+            .zip(before.paths())
+            .filter(|(at, _)| waiting >> at & 1 == 1)
+            .min_by_key(|(_, path)| path.cost)
+        {
+            waiting &= !(1 << at);
+            total_reach += reach as u32;
+            if !self.is_regular && total_reach > MAX_LEAP as u32 {
+                beam.lower_bound_to(path.cost);
+                return;
+            }
+            // A window that comes again is no new evidence for one path against another. So each
+            // takes its best continuation for no transition cost, and only its other branches pay.
+            let discount = match self.novelty {
+                Novelty::New => 0,
+                Novelty::Again | Novelty::Same => self.least_transition_cost(path, reach),
+            };
+            self.extend(path, reach, discount, beam);
+        }
+    }
+
+    /// The transition cost of the best continuation of `path` that has no new error in its prefix.
+    fn least_transition_cost(&mut self, path: &Path, reach: i32) -> Cost {
         let mut least = None::<Cost>;
-        self.scan(path, reach, [0; 2], &mut |advance, halves, misses| {
+        let no_errors = AllowedErrors { on_a_window: 0, in_a_mixture: 0 };
+        self.for_each_candidate(path, reach, no_errors, &mut |observation, candidate| {
             // A sensor that does not run freely pays for every mixture that it enters.
-            if halves & 1 == 0
-                || advance.costs.expects_mixtures()
-                || halves == path.place.is_between.into()
-            {
-                let toll = advance.toll(path, halves, misses, ones(misses[0] ^ misses[1]));
-                least = Some(least.unwrap_or(toll).min(toll));
+            let enters_mixture = candidate.is_between() && path.halves_to(candidate.halves) != 0;
+            if !enters_mixture || observation.model.expects_mixtures() {
+                let cost =
+                    observation.transition_cost(path, candidate, count(candidate.differing()));
+                least = Some(least.unwrap_or(cost).min(cost));
             }
         });
         least.unwrap_or(0)
     }
 
-    /// Offers `beam` every continuation of `path` by up to `reach` symbols either way.
-    fn extend(&mut self, path: &Path, reach: i32, refund: Cost, beam: &mut Beam) {
-        let room = beam.floor.saturating_sub(path.cost);
-        // A frame with more errors than this is as good as lost.
-        let most = 2 + self.head.length as u32 / 8;
-        let affordable = |room: Cost, most: u32| {
-            (1..=most).take_while(|errors| errors * self.costs.error < room).count() as u32
-        };
-        let allowed = [
-            affordable(room, most),
-            affordable(room.saturating_sub(self.costs.mixture(2).saturating_sub(refund)), most - 2),
-        ];
-        self.scan(path, reach, allowed, &mut |advance, halves, misses| {
-            // A cheap bound spares most places the full comparison, and stands for any not tried.
-            let errors = ones(misses[0] & misses[1]).saturating_sub(path.speck.is_some().into());
-            let toll = advance.toll(path, halves, misses, ones(misses[0] ^ misses[1]));
-            let least = path.cost + toll.saturating_sub(refund) + errors * advance.costs.error;
-            if least >= beam.floor {
+    /// Offers `beam` every continuation of `path`, with up to `discount` off its transition cost.
+    fn extend(&mut self, path: &Path, reach: i32, discount: Cost, beam: &mut Beam) {
+        let allowed = self.allowed_errors(beam.bound.saturating_sub(path.cost), discount);
+        self.for_each_candidate(path, reach, allowed, &mut |observation, candidate| {
+            // The prefix alone spares most candidates the full comparison, and stands for any that
+            // there is no time for.
+            let at_least = observation.cost_by_prefix(path, candidate, discount);
+            if at_least >= beam.bound {
                 return;
             }
-            let Some(tries) = advance.tries.checked_sub(1) else {
-                beam.floor = least;
+            let Some(comparisons_left) = observation.comparisons_left.checked_sub(1) else {
+                beam.bound = at_least;
                 return;
             };
-            advance.tries = tries;
-            if let Some(mut next) = advance.continuation(path, halves, reach, misses) {
-                let refund = next.toll.min(refund as u16);
-                (next.cost, next.toll) = (next.cost - Cost::from(refund), next.toll - refund);
-                if next.cost < beam.floor {
-                    beam.offer(&next);
-                    beam.floor = beam.floor.min(next.cost + JUMP);
-                }
+            observation.comparisons_left = comparisons_left;
+            let Some(mut next) = observation.continuation(path, candidate, reach) else { return };
+            let discount = next.transition_cost.min(discount as u16);
+            next.transition_cost -= discount;
+            next.cost -= Cost::from(discount);
+            if next.cost < beam.bound {
+                beam.offer(&next);
+                // From there, the sensor could have jumped to anywhere.
+                beam.lower_bound_to(next.cost + JUMP_COST);
             }
         });
     }
 
-    /// Gives `each` the places within reach of `path`, in half symbols from its index, with the
-    /// head's misses there. It leaves out those with more new errors than are `allowed`, on a
-    /// window and between two.
-    #[inline(never)]
-    fn scan(
-        &mut self,
-        path: &Path,
-        reach: i32,
-        allowed: [u32; 2],
-        each: &mut dyn FnMut(&mut Self, i32, [u32; 2]),
-    ) {
-        let (pattern, fields, head) = (self.pattern, self.pattern.fields(), self.head);
-        let speck = u32::from(path.speck.is_some());
-        let (on_a_window, in_a_mixture) = (allowed[0] + speck, allowed[1] + speck);
-        let is_whole = head.length == self.window.len();
-        // One more on each side, for the places between the last within reach and the next.
-        let back = if pattern.is_closed() {
-            reach + 1
-        } else {
-            path.place.index.min(reach as u64 + 1) as i32
+    /// The errors that a path can have and still be listed, if it is `room` below the bound.
+    #[inline(always)]
+    fn allowed_errors(&self, room: Cost, discount: Cost) -> AllowedErrors {
+        // Counting up is quicker than dividing, on a processor that has no division.
+        let within = |room: Cost, most: u32| {
+            (1..=most).take_while(|errors| errors * self.model.error_cost < room).count() as u32
         };
-        let (mut before, mut word, mut places_in_word) = (None, 0, 0);
-        for shift in -back..reach + 2 {
-            if places_in_word == 0 {
-                let Some(index) = pattern.offset(path.place.index, shift.into()) else { return };
-                (word, places_in_word) =
-                    (self.tape.word_at(pattern, fields, index), fields.count() - head.length + 1);
-            }
-            let misses = head.chunk.misses(fields, word);
-            // A symbol of a mixture is wrong only if it is wrong for both windows.
-            if let Some(before) = before.replace(misses)
-                && has_at_most(before & misses, in_a_mixture)
-                && (Mixture::of([before, misses]).is_mixed() || !is_whole)
-            {
-                each(self, 2 * shift - 1, [before, misses]);
-            }
-            if has_at_most(misses, on_a_window) {
-                each(self, 2 * shift, [misses; 2]);
-            }
-            (word, places_in_word) = (word << fields.bits(1), places_in_word - 1);
+        let most = self.prefix.length as u32 / SYMBOLS_FOR_AN_ERROR;
+        let mixture_cost = self.model.least_mixture_cost().saturating_sub(discount);
+        AllowedErrors {
+            on_a_window: within(room, most + EXTRA_ERRORS_ON_A_WINDOW),
+            in_a_mixture: within(room.saturating_sub(mixture_cost), most),
         }
+    }
+
+    /// The least that `path` can cost once it is carried on to `candidate`.
+    #[inline(always)]
+    fn cost_by_prefix(&self, path: &Path, candidate: &Candidate, discount: Cost) -> Cost {
+        let errors = count(candidate.errors()).saturating_sub(path.speck.is_some().into());
+        let transition_cost = self.transition_cost(path, candidate, count(candidate.differing()));
+        path.cost + transition_cost.saturating_sub(discount) + errors * self.model.error_cost
     }
 
     /// Offers `beam` the places that fit the window by themselves, as continuing a path of `cost`.
     /// Returns how many errors, at least, the window has at any place that is left out.
-    pub(super) fn search(&mut self, cost: Cost, beam: &mut Beam) -> u32 {
+    fn start_new_paths(&mut self, cost: Cost, beam: &mut Beam) -> u32 {
         let (pattern, window) = (self.pattern, self.window);
-        let tolerance = search::clean_blocks(window, pattern.order()).clamp(1, MAX_BLOCKS) - 1;
-        let mut last = None;
+        let max_errors = search::clean_blocks(window, pattern.order()).clamp(1, MAX_BLOCKS) - 1;
+        // A new path has no last step to compare with.
         self.is_regular = false;
+        let mut last = None;
         let mut offer = |index| {
+            // Each clean block proposes the same place, and once is enough.
             if last.replace(index) != Some(index) {
-                let found = Path { place: Place { index, is_between: false }, cost, ..Path::BLANK };
-                self.tries += TRIES_FOR_A_FIND;
-                self.extend(&found, 0, 0, beam);
+                self.comparisons_left += COMPARISONS_FOR_A_FIND;
+                self.extend(&Path::starting_at(index, cost), 0, 0, beam);
             }
             ControlFlow::Continue(())
         };
-        search::propose(pattern, window, tolerance, WORK_LIMIT, &mut offer)
-            .map_or(0, |_| tolerance + 1)
+        match search::propose(pattern, window, max_errors, MAX_DECODES, &mut offer) {
+            Ok(_) => max_errors + 1,
+            Err(_) => 0,
+        }
     }
 
-    /// `path`, carried on to the place so many `halves` of a symbol from its index, at which the
-    /// head has these `misses`.
-    #[inline(never)]
-    fn continuation(
-        &mut self,
-        path: &Path,
-        halves: i32,
-        reach: i32,
-        misses: [u32; 2],
-    ) -> Option<Path> {
-        let (shift, is_between) = (halves >> 1, halves & 1 == 1);
-        let (step, length) = (halves - i32::from(path.place.is_between), self.window.len());
-        // Where few detectors switch, a mixture can be just the next window, seen early.
-        let is_early = step.abs() > 2 * reach + 1;
-        // A sensor that has moved into a mixture does not show just what it did before.
-        let is_still = self.novelty == Novelty::Same && self.is_regular;
-        if (is_early && (is_between || reach == 0 || step.abs() > 2 * reach + 2))
-            || (is_between && is_still && step != 0)
-        {
-            return None;
+    /// What the window costs at a place that is not listed, where it has at least `least_errors`
+    /// unless it is a mixture. That is never less than the transition cost of the `best` path.
+    #[inline]
+    fn cost_elsewhere(&self, best: &Path, least_errors: u32) -> Cost {
+        let transition_cost = Cost::from(best.transition_cost);
+        // If it is a mixture here, it may as well be one anywhere.
+        if best.state.is_between {
+            return transition_cost;
         }
-        let index = self.pattern.offset(path.place.index, shift.into())?;
-        if !self.pattern.holds(index, length + usize::from(is_between)) {
-            return None;
-        }
-        let place = Place { index, is_between };
-        let speck = path.speck.and_then(|at| usize::try_from(i32::from(at) - shift).ok());
-        let misfit = self.misfit(place, misses, speck);
-        if is_between && (misfit.misses[0] == misfit.shared || misfit.misses[1] == misfit.shared) {
-            return None;
+        // A window that comes again proves nothing, but it does restore the lead of a proven fix.
+        let restores_lead = best.is_anchored && best.is_proven() && best.fits_exactly();
+        if self.novelty != Novelty::New && !restores_lead {
+            return transition_cost;
         }
 
-        let differing = misfit.misses[0] + misfit.misses[1] - 2 * misfit.shared;
-        let toll = self.toll(path, halves, misses, differing)
-            + if is_early { self.costs.mixture(2) } else { 0 };
-        let has_met_speck = misfit.shared > misfit.errors;
-        let speck_cost = if has_met_speck && !path.is_speck_paid { self.costs.speck() } else { 0 };
-        // A symbol that now reads right was no speck, unless a mixture hides it.
-        let kept_speck = speck
-            .filter(|&at| has_met_speck || (is_between && misfit.first.is_none() && at <= length));
-        let is_exact = misfit.misses[0] == 0;
-        let short = |count: u32| count.min(u16::MAX.into()) as u16;
-        Some(Path {
-            place,
-            cost: path.cost + toll + misfit.errors * self.costs.error + speck_cost,
-            toll: short(toll),
-            step: self.is_regular.then_some(path.step_to(halves)),
-            speck: kept_speck.or(misfit.first).map(|at| at as u16),
-            is_speck_paid: kept_speck.is_some() && (path.is_speck_paid || has_met_speck),
-            misses: [short(misfit.misses[0]), short(misfit.misses[1])],
-            mixture: Mixture::of(misses),
-            errors: short(misfit.errors),
-            flawless: if is_exact { path.flawless.saturating_add(1) } else { 0 },
-            proof: match path.proof {
-                Proof::Whole => Proof::Whole,
-                _ if has_met_speck => Proof::None,
-                partial => self.proof(partial, shift, is_exact),
+        let distance = search::distance(self.pattern, self.window);
+        let errors = distance.saturating_sub(best.misses[0].into()).max(least_errors);
+        let seen = self.window.len() - self.window.erasures();
+        let spare = seen.saturating_sub(self.pattern.order()) as Cost;
+        let as_mixture =
+            self.model.mixture_cost(CHANCE_SWITCHES) + spare * COST_OF_FOUR_SPARE_SYMBOLS / 4;
+        transition_cost + as_mixture.min(errors * self.model.error_cost)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::{
+        Pattern,
+        locate::{
+            motion::{
+                beam::{Proof, State},
+                cache::TrackCache,
+                model::Model,
             },
-            anchored: path.anchored,
+            window::fixtures::{damaged, disc, misses_at, rng, window_at},
+        },
+    };
+
+    fn anchored_at(index: u64) -> Path {
+        Path { is_anchored: true, proof: Proof::Complete, ..Path::starting_at(index, 0) }
+    }
+
+    fn advanced(pattern: &Pattern, before: &Beam, window: &[Option<u8>], comparisons: u32) -> Beam {
+        let (mut cache, model, mut beam) = (TrackCache::EMPTY, Model::new(), Beam::EMPTY);
+        let mut observation = Observation::of(pattern, &mut cache, &model, window);
+        observation.comparisons_left = comparisons;
+        observation.advance(before, 2, &mut beam);
+        beam
+    }
+
+    /// By definition, the cost of each state for a path at `index` that has made no step yet.
+    fn costs_within_reach(
+        pattern: &Pattern,
+        index: i64,
+        window: &[Option<u8>],
+    ) -> impl Iterator<Item = (State, Cost)> {
+        (-6..=6_i64).filter_map(move |halves| {
+            let (model, at) = (Model::new(), index + (halves >> 1));
+            let first = misses_at(pattern, window, at);
+            let second = misses_at(pattern, window, at + (halves & 1));
+            let errors = first.iter().filter(|at| second.contains(at)).count();
+            let state = State { index: at.rem_euclid(1024) as u64, is_between: halves & 1 == 1 };
+            let transition_cost = match (state.is_between, halves.abs()) {
+                (true, _) if errors > 1 || errors == first.len().min(second.len()) => return None,
+                (true, _) => model.mixture_cost((first.len() + second.len() - 2 * errors) as u32),
+                (false, _) if errors > 3 => return None,
+                (false, 6) => model.least_mixture_cost(),
+                (false, _) => 0,
+            };
+            Some((state, transition_cost + errors as Cost * model.error_cost))
         })
     }
 
-    /// What `path` pays for its change of step, and for any mixture of two windows that are
-    /// `differing` in so many symbols.
-    #[inline(never)]
-    fn toll(&self, path: &Path, halves: i32, misses: [u32; 2], differing: u32) -> Cost {
-        let last = path.step.filter(|_| self.is_regular);
-        let change =
-            last.map_or(0, |last| self.costs.change(path.step_to(halves).abs_diff(last).into()));
-        if halves & 1 == 0 {
-            return change;
-        }
-        change
-            + self.costs.mixture_of(
-                differing,
-                self.order.is_broken_by(Mixture::of(misses), self.head.chunk.word),
-            )
-    }
-
-    /// Compares the whole window with `place`, given the `misses` of its head.
-    #[inline(always)]
-    fn misfit(&mut self, place: Place, mut misses: [u32; 2], speck: Option<usize>) -> Misfit {
-        let (pattern, fields) = (self.pattern, self.pattern.fields());
-        let (mut misfit, mut first, mut next) = (Misfit::default(), 0, self.head.length);
-        loop {
-            if misses != [0; 2] {
-                // Between two windows, a speck lies under two detectors.
-                let flag = |at: Option<usize>| {
-                    at.and_then(|at| at.checked_sub(first)).map_or(0, |at| fields.flag(at))
-                };
-                let excused = flag(speck)
-                    | flag(speck.and_then(|at| at.checked_sub(place.is_between.into())));
-                let shared = misses[0] & misses[1];
-                misfit.misses =
-                    [misfit.misses[0] + ones(misses[0]), misfit.misses[1] + ones(misses[1])];
-                misfit.shared += ones(shared);
-                misfit.errors += ones(shared & !excused);
-                if shared & !excused != 0 {
-                    misfit.first.get_or_insert(first + fields.first(shared & !excused));
+    #[test]
+    fn each_state_within_reach_is_listed_at_its_cost_or_lies_beyond_the_bound() {
+        let (track, mut rng) = (disc(1024), rng());
+        // With too few comparisons, the bound must fall to stand for what was not tried.
+        for (comparisons, least_listed) in [(999, 1000), (2, 100)] {
+            let mut listed = 0;
+            for index in (0..1024).step_by(2) {
+                let pattern = track.pattern();
+                let window = damaged(pattern, index + rng.random_range(-2..=2), 12, &mut rng);
+                let before = Beam::of(&[anchored_at(index as u64)], JUMP_COST);
+                let beam = advanced(pattern, &before, &window, comparisons);
+                // Costs are counted from the cheapest, so one listed path gives the offset of all.
+                let costs = || costs_within_reach(pattern, index, &window);
+                let Some(best) = beam.best_anchored() else { continue };
+                let base = costs().find(|(state, _)| *state == best.state).unwrap().1 - best.cost;
+                for (state, cost) in costs().filter(|&(_, cost)| cost < base + beam.bound) {
+                    let path = beam.paths().iter().find(|path| path.state == state);
+                    assert_eq!(path.map(|path| base + path.cost), Some(cost), "{index}: {state:?}");
+                    listed += 1;
                 }
             }
-            if next >= self.window.len() {
-                return misfit;
-            }
-            (first, next) = (next, next + fields.count());
-            let chunk = self.window.chunk(fields, first);
-            for (misses, ahead) in misses.iter_mut().zip([0, usize::from(place.is_between)]) {
-                let index = pattern.offset(place.index, (first + ahead) as i64).unwrap_or(0);
-                *misses = chunk.misses(fields, self.tape.word_at(pattern, fields, index));
-            }
+            assert!(listed > least_listed, "{listed}");
         }
     }
 
-    /// What a path has seen after a move of `shift`, to a window that it may explain exactly.
-    #[cold]
-    fn proof(&self, before: Proof, shift: i32, is_exact: bool) -> Proof {
-        let moved = |end: i8| (i32::from(end) - shift).clamp(i8::MIN.into(), i8::MAX.into()) as i8;
-        let (from, to) = match before {
-            Proof::Partial(from, to) if is_exact => (moved(from).min(0), moved(to).max(0)),
-            Proof::Partial(from, to) => return Proof::Partial(moved(from), moved(to)),
-            _ if is_exact => (0, 0),
-            _ => return before,
-        };
-        // As the sensor moves, other detectors see the symbols that an erased one does not.
-        let travel = usize::from(to.abs_diff(from));
-        let seen = self.window.len() + travel - self.window.erasures();
-        let is_proven = (travel >= PROVING_TRAVEL && self.pattern.least_difference(seen) >= 2)
-            || search::distance(self.pattern, self.window) >= PROVING_DISTANCE;
-        if is_proven { Proof::Whole } else { Proof::Partial(from, to) }
+    #[test]
+    fn a_window_that_is_out_of_reach_starts_a_path_that_is_not_anchored() {
+        let track = disc(1024);
+        let before = Beam::of(&[anchored_at(100)], JUMP_COST);
+        let beam = advanced(track.pattern(), &before, &window_at(track.pattern(), 700, 30), 32);
+        let best = beam.best().unwrap();
+        assert_eq!((best.state.index, best.is_anchored), (700, false));
     }
-}
 
-/// Whether at most `count` bits are set. With few allowed, this is quicker than counting.
-#[inline(always)]
-fn has_at_most(mut mask: u32, count: u32) -> bool {
-    for _ in 0..count {
-        mask &= mask.wrapping_sub(1);
+    #[test]
+    fn a_window_that_repeats_gives_an_unproven_path_no_more_lead() {
+        let (track, model, mut cache) = (disc(1024), Model::new(), TrackCache::EMPTY);
+        let window = window_at(track.pattern(), 500, 10);
+        let before = Beam::of(&[Path::starting_at(500, 0)], 10);
+        let bounds = [Novelty::Same, Novelty::Again, Novelty::New].map(|novelty| {
+            let mut beam = Beam::EMPTY;
+            let mut observation = Observation::of(track.pattern(), &mut cache, &model, &window[..]);
+            observation.novelty = novelty;
+            observation.advance(&before, 1, &mut beam);
+            beam.bound
+        });
+        assert_eq!(bounds, [10, 10, 10 + model.mixture_cost(CHANCE_SWITCHES)]);
     }
-    mask == 0
-}
-
-/// One copy of what is many instructions on a small processor.
-#[inline(never)]
-const fn ones(mask: u32) -> u32 {
-    mask.count_ones()
 }

@@ -1,7 +1,9 @@
 //! A device's time stamps, as a time that never runs backward.
+//!
+//! The intervals between stamps are summed. A stamp of 32 bits that has wrapped gives its true
+//! interval, and one that was set back gives none. The last three intervals give the usual period.
 
-/// A frame that comes after this many usual periods ends a pause.
-const PAUSE: u64 = 2;
+use super::tuning::PAUSE_PERIODS;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Clock {
@@ -53,6 +55,33 @@ impl Clock {
     }
 
     pub(crate) fn is_pause(&self, interval: u64) -> bool {
-        interval > self.period().saturating_mul(PAUSE)
+        interval > self.period().saturating_mul(PAUSE_PERIODS)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wrap_gives_the_true_interval_and_a_reset_gives_none() {
+        let mut clock = Clock::default();
+        let stamps = [(1 << 32) - 30, (1 << 32) - 10, 15, 5, 12, 1 << 33, 7];
+        let intervals = [None, Some(20), Some(25), None, Some(7), Some((1 << 33) - 12), None];
+        assert_eq!(stamps.map(|stamp| clock.tick(stamp)), intervals);
+        assert_eq!(clock.elapsed(), intervals.iter().flatten().sum::<u64>());
+    }
+
+    #[test]
+    fn the_period_is_the_median_of_the_last_three_intervals() {
+        for intervals in [[9, 10, 500], [9, 500, 10], [500, 10, 9], [10, 9, 500], [10, 500, 9]] {
+            let (mut clock, mut stamp) = (Clock::default(), 0);
+            // Frames that share a stamp say nothing of the period.
+            for interval in [0, 77].into_iter().chain(intervals).chain([0]) {
+                stamp += interval;
+                clock.tick(stamp);
+            }
+            assert_eq!((clock.period(), clock.is_pause(20), clock.is_pause(21)), (10, false, true));
+        }
     }
 }

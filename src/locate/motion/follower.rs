@@ -1,11 +1,17 @@
-//! Following by itself, with no mounting, zero or time.
+//! Following by itself, with no calibration, mounting, zero or time.
 
-use super::{Fix, Promise, Refusal, Tracker};
-use crate::{Pattern, frame::Seen};
+use super::{gap::Promise, tracker::Tracker};
+use crate::{
+    Pattern,
+    frame::Seen,
+    locate::{Fix, Refusal},
+};
 
 /// Uses continuity to confirm, correct and disambiguate fixes, and counts turns.
 ///
-/// An [`Encoder`](crate::Encoder) does the same for any frame, and can own its track.
+/// **It knows nothing of a calibration.** Its fixes are places among the track's own marks, with no
+/// error map, mounting or zero applied. To read a sensor, use an [`Encoder`](crate::Encoder) with
+/// [`Settings::max_step`](crate::Settings::max_step), which follows in the same way and applies them.
 ///
 /// # Follow a shaft through a misread frame
 ///
@@ -47,10 +53,10 @@ impl<'p> Follower<'p> {
     /// Until a place is confirmed, while another is nearly as likely, and when the track is lost.
     pub fn follow(&mut self, window: &[Option<u8>]) -> Result<Fix, Refusal> {
         let word = window.to_word().filter(|_| self.pattern.alphabet() == 2);
-        if let Some((word, reach)) = word.zip(self.promise.gap(1, None, false).routine_reach())
-            && let Some(routine) = self.tracker.cruise(self.pattern, &word, reach)
+        if let Some((word, reach)) = word.zip(self.promise.gap(1, None, false).fast_reach())
+            && let Some(fix) = self.tracker.follow_fast(self.pattern, &word, reach)
         {
-            return Ok(self.with_motion(routine.into()));
+            return Ok(self.with_motion(fix.into()));
         }
         self.miss(1);
         let fix = match word {

@@ -1,10 +1,16 @@
 //! How far the sensor may have moved, by what its user has promised.
+//!
+//! The promise is a step for each frame, a top speed, or both. It turns the frames or the time since
+//! the last frame into a gap. Gaps add up while frames are refused, and their *reach* is the most by
+//! which the index can have changed.
 
-use super::{FRACTION_BITS, Mismatch, SYMBOL};
-use crate::Pattern;
+use super::spot::{FRACTION_BITS, SYMBOL};
+use crate::{Pattern, locate::Mismatch};
 
 /// A top speed is kept for 2^20 microseconds, so that a shift divides by it.
 const TIME_BITS: u32 = 20;
+/// The fast path slides a window along one word of 32 symbols, so it never reaches further than this.
+const MAX_FAST_REACH: u64 = 16;
 
 /// The most that the sensor moves.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,13 +36,13 @@ impl Promise {
     #[inline(always)]
     pub(crate) fn new(step: Option<f64>, speed: Option<f64>) -> Self {
         // Rounded up, in a way that the compiler can work out.
-        let fine = |symbols: f64| {
+        let fixed_point = |symbols: f64| {
             let down = (symbols * SYMBOL as f64) as u64;
             down.saturating_add(u64::from((down as f64) < symbols * SYMBOL as f64))
         };
         Self {
-            step: step.map(fine),
-            speed: speed.map(|speed| fine(speed * f64::from(1 << TIME_BITS) / 1e6)),
+            step: step.map(fixed_point),
+            speed: speed.map(|speed| fixed_point(speed * f64::from(1 << TIME_BITS) / 1e6)),
         }
     }
 
@@ -70,7 +76,7 @@ impl Promise {
         let travel = match (self.speed.zip(micros), self.step) {
             (Some((speed, micros)), _) => {
                 let travel = (u128::from(speed) * u128::from(micros)) >> TIME_BITS;
-                // A stamp is good only to its last digit, so no time is no time at all.
+                // A stamp is good only to its last digit, so the sensor may move between equal ones.
                 u64::try_from(travel + 1).unwrap_or(u64::MAX)
             }
             (None, Some(step)) if frames == 1 => step,
@@ -95,10 +101,10 @@ impl Gap {
         if self.travel == u64::MAX { u64::MAX } else { self.travel.div_ceil(SYMBOL as u64) }
     }
 
-    /// The reach, if this is the usual gap between frames and the reach is small.
+    /// The reach, if this is the usual gap between frames and is small enough for the fast path.
     #[inline]
-    pub(crate) const fn routine_reach(&self) -> Option<u8> {
-        let is_small = self.travel <= 16 << FRACTION_BITS;
+    pub(crate) const fn fast_reach(&self) -> Option<u8> {
+        let is_small = self.travel <= MAX_FAST_REACH << FRACTION_BITS;
         if self.is_regular() && is_small {
             Some(((self.travel as u32 + SYMBOL as u32 - 1) >> FRACTION_BITS) as u8)
         } else {
@@ -116,5 +122,50 @@ impl Gap {
     #[inline]
     pub(super) const fn is_regular(&self) -> bool {
         self.frames == 1 && !self.is_pause
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::locate::window::fixtures::disc;
+
+    #[test]
+    fn the_reach_is_the_promised_travel_rounded_up() {
+        let both = Promise::new(Some(1.5), Some(1000.0));
+        let reach = |frames, micros| both.gap(frames, micros, false).reach();
+        assert_eq!([reach(1, None), reach(2, None), reach(3, None)], [2, 3, 5]);
+        assert_eq!([reach(1, Some(0)), reach(1, Some(9500)), reach(9, Some(500))], [1, 10, 1]);
+        assert_eq!(Promise::default().gap(1, Some(5), false).reach(), u64::MAX);
+    }
+
+    #[test]
+    fn gaps_add_up_before_they_are_rounded_and_never_overflow() {
+        let (step, mut gap) = (Promise::new(Some(0.25), None).gap(1, None, false), Gap::default());
+        (0..8).for_each(|_| gap.extend(step));
+        assert_eq!((gap.reach(), gap.is_regular()), (2, false));
+        gap.extend(Promise::of_step(u32::MAX).gap(u32::MAX, None, false));
+        assert_eq!((gap.reach(), gap.frames), (u64::MAX, u32::MAX));
+    }
+
+    #[test]
+    fn the_fast_reach_is_the_reach_of_a_usual_and_small_gap() {
+        for quarters in 0..80 {
+            let promise = Promise::new(Some(f64::from(quarters) / 4.0), None);
+            let gap = promise.gap(1, None, false);
+            assert_eq!(
+                gap.fast_reach().map(u64::from),
+                Some(gap.reach()).filter(|_| quarters <= 64)
+            );
+            assert_eq!(promise.gap(1, None, true).fast_reach(), None);
+            assert_eq!(promise.gap(2, None, false).fast_reach(), None);
+        }
+    }
+
+    #[test]
+    fn a_gap_spans_one_symbol_more_than_its_reach_across_the_seam() {
+        let (track, gap) = (disc(100), Promise::of_step(2).gap(1, None, false));
+        let spans = [95, 96, 2, 3].map(|to| gap.spans(track.pattern(), 99, to));
+        assert_eq!(spans, [false, true, true, false]);
     }
 }

@@ -1,10 +1,14 @@
 //! Laps, and the mean step, from a series of fixes.
+//!
+//! Each move is taken the short way round, and one across the seam counts a turn. The velocity is
+//! the mean of the first few steps, and from then on a moving average that forgets exponentially.
 
-use super::{FRACTION_BITS, Fix, Gap, Motion, SYMBOL};
-use crate::Pattern;
-
-/// The velocity is averaged over about this many frames.
-const SMOOTHING: u8 = 8;
+use super::{
+    gap::Gap,
+    spot::{FRACTION_BITS, SYMBOL, Spot},
+    tuning::VELOCITY_FRAMES,
+};
+use crate::{Pattern, locate::Motion};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Odometer {
@@ -14,105 +18,75 @@ pub(crate) struct Odometer {
     turns: i64,
     /// From the first fix to the last, in fractions of a symbol. It may wrap.
     travel: i64,
-    /// In fractions of a symbol for each frame, and how many frames that rests on.
+    /// In fractions of a symbol for each frame.
     velocity: i64,
-    samples: u8,
+    /// How many steps the velocity is the mean of, until it becomes a moving average.
+    steps: u8,
+    /// Whether the last fix failed to continue the one before it.
     reacquired: bool,
 }
 
-/// A position in whole numbers.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Spot {
-    pub(crate) index: u64,
-    /// In fractions of a symbol.
-    pub(super) fraction: u32,
-}
-
-impl Spot {
-    pub(super) const fn at(index: u64) -> Self {
-        Self { index, fraction: 0 }
-    }
-
-    /// With a fraction of so many bits.
-    pub(crate) const fn new(index: u64, fraction: u32, bits: u32) -> Self {
-        Self { index, fraction: fraction << (FRACTION_BITS - bits) }
-    }
-
-    pub(crate) const fn fraction(&self, bits: u32) -> u32 {
-        self.fraction >> (FRACTION_BITS - bits)
-    }
-
-    #[inline]
-    pub(crate) fn real_fraction(&self) -> f32 {
-        self.fraction as f32 / SYMBOL as f32
-    }
-
-    #[inline]
-    pub(crate) fn of(fix: &Fix) -> Self {
-        Self { index: fix.index, fraction: (fix.fraction * SYMBOL as f32) as u32 }
-    }
-}
-
 impl Odometer {
-    /// Moves on to `spot`, which is `continuous` with the last unless the track was lost.
-    pub(super) fn record(&mut self, pattern: &Pattern, spot: Spot, continuous: bool) {
-        self.reacquired = self.last.is_some() && !continuous;
+    /// Moves on to `spot`, which is continuous with the last unless the track was lost.
+    pub(super) fn record(&mut self, pattern: &Pattern, spot: Spot, is_continuous: bool) {
+        self.reacquired = self.last.is_some() && !is_continuous;
         match self.move_to(pattern, spot) {
-            Some(moved) if continuous && self.gap.frames > 1 => {
-                self.note_step(moved / i64::from(self.gap.frames))
+            Some(moved) if is_continuous && self.gap.frames > 1 => {
+                self.average_in(moved / i64::from(self.gap.frames));
             }
-            Some(moved) if continuous => self.note_step(moved),
-            _ => (self.velocity, self.samples) = (0, 0),
+            Some(moved) if is_continuous => self.average_in(moved),
+            _ => (self.velocity, self.steps) = (0, 0),
         }
         self.gap = Gap::default();
     }
 
     /// The same, for a spot that continues the last in the very next frame, clear of the seam.
     #[inline]
-    pub(super) fn advance(&mut self, spot: Spot) {
+    pub(super) fn record_next(&mut self, spot: Spot) {
         self.reacquired = false;
         if let Some(last) = self.last.replace(spot) {
-            let moved = self.travel_by(spot.index.wrapping_sub(last.index) as i64, last, spot);
-            self.note_step(moved);
+            let moved = self.add_travel(spot.index.wrapping_sub(last.index) as i64, last, spot);
+            self.average_in(moved);
         }
     }
 
     /// Returns how far that is from any last spot.
     fn move_to(&mut self, pattern: &Pattern, spot: Spot) -> Option<i64> {
         let last = self.last.replace(spot)?;
-        let whole = pattern.distance(last.index, spot.index);
+        let symbols = pattern.distance(last.index, spot.index);
         // Only across the seam does the index go one way and the sensor the other.
-        if (whole < 0) != (spot.index < last.index) {
-            self.turns += whole.signum();
+        if (symbols < 0) != (spot.index < last.index) {
+            self.turns += symbols.signum();
         }
-        Some(self.travel_by(whole, last, spot))
+        Some(self.add_travel(symbols, last, spot))
     }
 
+    /// Adds the move between two spots whose indexes are so many `symbols` apart, and returns it.
     #[inline(always)]
-    fn travel_by(&mut self, whole: i64, from: Spot, to: Spot) -> i64 {
-        let moved = (whole << FRACTION_BITS)
-            .wrapping_add(i64::from(to.fraction) - i64::from(from.fraction));
+    fn add_travel(&mut self, symbols: i64, from: Spot, to: Spot) -> i64 {
+        let fraction = i64::from(to.fraction) - i64::from(from.fraction);
+        let moved = (symbols << FRACTION_BITS).wrapping_add(fraction);
         self.travel = self.travel.wrapping_add(moved);
         moved
     }
 
-    /// A small processor divides slowly, so the usual case is a shift.
-    fn note_step(&mut self, step: i64) {
+    fn average_in(&mut self, step: i64) {
         let change = step.wrapping_sub(self.velocity);
-        let share = if self.samples < SMOOTHING {
-            self.samples += 1;
-            change / i64::from(self.samples)
+        let share = if self.steps < VELOCITY_FRAMES {
+            self.steps += 1;
+            change / i64::from(self.steps)
         } else {
-            change >> SMOOTHING.ilog2()
+            // A small processor divides slowly, so the usual case is a shift.
+            change >> VELOCITY_FRAMES.ilog2()
         };
         self.velocity = self.velocity.wrapping_add(share);
     }
 
-    /// Where the sensor is now, if it has kept its pace.
+    /// Where the sensor is now, if it has kept its velocity.
     pub(crate) fn expected(&self, pattern: &Pattern) -> Option<Spot> {
         let last = self.last?;
-        let ahead =
-            self.velocity.wrapping_mul(self.gap.frames.into()).wrapping_add(last.fraction.into());
+        let moved = self.velocity.wrapping_mul(self.gap.frames.into());
+        let ahead = moved.wrapping_add(last.fraction.into());
         Some(Spot {
             index: pattern.offset(last.index, ahead >> FRACTION_BITS)?,
             fraction: (ahead & (SYMBOL - 1)) as u32,
@@ -133,9 +107,12 @@ impl Odometer {
         self.travel
     }
 
-    /// Whether the last fix continued the one before, if there was one.
-    pub(super) const fn is_unbroken(&self) -> bool {
-        !self.reacquired
+    pub(super) const fn has_fix(&self) -> bool {
+        self.last.is_some()
+    }
+
+    pub(super) const fn is_reacquired(&self) -> bool {
+        self.reacquired
     }
 
     /// Whether any frame has come since the last fix.
@@ -143,9 +120,89 @@ impl Odometer {
         self.gap.frames > 0
     }
 
+    /// Whether there is a last fix, and the sensor can have gone from there to `index`.
+    #[inline(always)]
+    pub(super) fn can_reach(&self, pattern: &Pattern, index: u64) -> bool {
+        self.last.is_some_and(|last| self.gap.spans(pattern, last.index, index))
+    }
+
     /// Whether the sensor cannot have gone half way round since the last fix.
     #[inline]
     pub(super) fn can_count_turns(&self, pattern: &Pattern) -> bool {
         !pattern.is_closed() || self.gap.reach() <= pattern.last_index() / 2
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::locate::{
+        motion::gap::Promise,
+        window::fixtures::{disc, rng, strip},
+    };
+
+    /// The spot so many quarters of a symbol along a disc of 100.
+    fn spot(quarters: i64) -> Spot {
+        Spot::new((quarters >> 2).rem_euclid(100) as u64, (quarters & 3) as u32, 2)
+    }
+
+    fn wait(odometer: &mut Odometer, frames: u32) {
+        odometer.gap.extend(Promise::of_step(1).gap(frames, None, false));
+    }
+
+    #[test]
+    fn turns_travel_and_velocity_are_those_of_the_unwrapped_walk() {
+        let (track, mut rng, mut odometer) = (disc(100), rng(), Odometer::default());
+        let (mut quarters, mut velocity) = (0, 0.0);
+        odometer.record(track.pattern(), spot(0), false);
+        for steps in 1..2000 {
+            let (moved, frames) = (rng.random_range(-190..=190), rng.random_range(1..4));
+            quarters += moved;
+            velocity += (moved as f32 / 4.0 / frames as f32 - velocity) / steps.min(8) as f32;
+            wait(&mut odometer, frames);
+            odometer.record(track.pattern(), spot(quarters), true);
+
+            let motion = odometer.motion();
+            assert_eq!(motion.turns, quarters.div_euclid(400));
+            assert_eq!(odometer.travel(), quarters * SYMBOL / 4);
+            assert!((motion.velocity - velocity).abs() < 1e-3 && !motion.reacquired);
+        }
+    }
+
+    #[test]
+    fn recording_the_next_frame_is_the_same_as_recording_any() {
+        let (track, mut any, mut next) = (disc(100), Odometer::default(), Odometer::default());
+        for quarters in (0..30).map(|frame| 40 + frame * frame % 17) {
+            wait(&mut any, 1);
+            any.record(track.pattern(), spot(quarters), true);
+            next.record_next(spot(quarters));
+            assert_eq!((next.motion(), next.travel()), (any.motion(), any.travel()));
+        }
+    }
+
+    #[test]
+    fn the_expected_spot_keeps_the_velocity_which_a_loss_forgets() {
+        let (track, mut odometer) = (disc(100), Odometer::default());
+        odometer.record(track.pattern(), spot(385), false);
+        odometer.record(track.pattern(), spot(390), true);
+        wait(&mut odometer, 3);
+        let expected = odometer.expected(track.pattern()).unwrap();
+        assert_eq!((expected.index, expected.real_fraction()), (1, 0.25));
+
+        odometer.record(track.pattern(), spot(40), false);
+        assert_eq!(odometer.motion(), Motion { turns: 1, velocity: 0.0, reacquired: true });
+    }
+
+    #[test]
+    fn turns_are_counted_across_less_than_half_a_lap() {
+        for (track, frames, can_count) in
+            [(disc(100), 49, true), (disc(100), 50, false), (strip(100), 500, true)]
+        {
+            let mut odometer = Odometer::default();
+            wait(&mut odometer, frames);
+            assert_eq!(odometer.can_count_turns(track.pattern()), can_count);
+        }
     }
 }

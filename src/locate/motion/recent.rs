@@ -1,24 +1,27 @@
-//! The last few different windows. One that repeats or flickers back is no new evidence.
+//! The last few different windows, since one that repeats or flickers back is no new evidence.
+//!
+//! Each is kept as a digest of 32 bits, in a ring. Two windows that share a digest are taken for
+//! one, which only withholds a frame's evidence.
 
-use super::advance::Head;
+use super::tuning::RECENT_WINDOWS;
 use crate::{
     Pattern,
     frame::{Chunk, Seen},
 };
 
-/// Enough for four detectors that flicker at once.
-const KEPT: usize = 16;
 /// An odd number whose bits are well mixed: 2^32 over the golden ratio.
 const MIXER: u32 = 0x9e37_79b9;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Recent {
-    digests: [u32; KEPT],
+    digests: [u32; RECENT_WINDOWS],
+    /// The slot that is overwritten next.
     next: usize,
+    /// The digest of the very last window.
     last: u32,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Novelty {
     New,
     /// It was among the last few.
@@ -28,11 +31,11 @@ pub(super) enum Novelty {
 }
 
 impl Recent {
-    /// Takes a window, and says how new it is.
+    /// Takes a window that starts with `prefix`, and says how new it is.
     #[inline]
-    pub(super) fn note(&mut self, pattern: &Pattern, window: impl Seen, head: &Head) -> Novelty {
+    pub(super) fn note(&mut self, pattern: &Pattern, window: impl Seen, prefix: Chunk) -> Novelty {
         let fields = pattern.fields();
-        let (mut digest, mut first) = (digest(head.chunk), fields.count());
+        let (mut digest, mut first) = (digest(prefix), fields.count());
         while first < window.len() {
             digest = (digest.rotate_left(5) ^ window.chunk(fields, first).word).wrapping_mul(MIXER);
             first += fields.count();
@@ -54,8 +57,8 @@ impl Recent {
     fn push(&mut self, digest: u32) -> bool {
         let has_changed = core::mem::replace(&mut self.last, digest) != digest;
         if has_changed {
-            self.digests[self.next % KEPT] = digest;
-            self.next = (self.next + 1) % KEPT;
+            self.digests[self.next % RECENT_WINDOWS] = digest;
+            self.next = (self.next + 1) % RECENT_WINDOWS;
         }
         has_changed
     }
@@ -64,4 +67,40 @@ impl Recent {
 #[inline]
 const fn digest(chunk: Chunk) -> u32 {
     chunk.word.wrapping_mul(MIXER) ^ chunk.seen
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use rand::RngExt;
+
+    use super::*;
+    use crate::{
+        Window,
+        locate::window::fixtures::{disc, rng},
+    };
+
+    #[test]
+    fn novelty_is_that_of_keeping_the_windows_themselves() {
+        let (track, mut rng) = (disc(64), rng());
+        // The long windows differ only after their first chunk.
+        for length in [6, 40] {
+            let (mut recent, mut kept, mut last) = (Recent::default(), Vec::new(), None);
+            for _ in 0..500 {
+                let bits = rng.random_range(0..24);
+                let wanted = if last.replace(bits) == Some(bits) {
+                    Novelty::Same
+                } else if kept.iter().rev().take(RECENT_WINDOWS).any(|&old| old == bits) {
+                    Novelty::Again
+                } else {
+                    kept.push(bits);
+                    Novelty::New
+                };
+                let window = Window::packed(bits, length);
+                let prefix = window.chunk(track.pattern().fields(), 0);
+                assert_eq!(recent.note(track.pattern(), window, prefix), wanted);
+            }
+        }
+    }
 }

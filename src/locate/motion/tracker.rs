@@ -1,14 +1,20 @@
-//! Continuity: holding each frame to the motion so far.
+//! Continuity: holding each frame, of whatever kind, to the motion so far.
+//!
+//! Every frame starts by letting a gap pass. A window is then placed by the trellis. A fix that was
+//! found by itself is accepted if it is within reach of the last, or of one that was refused just
+//! before it, and the trellis starts again from there. Either way, the odometer records the result.
 
 use super::{
-    Fix, Gap, Refusal,
-    odometer::{Odometer, Spot},
-    trellis::{Link, Routine, Trellis},
+    fast_path::FastFix,
+    gap::Gap,
+    odometer::Odometer,
+    spot::Spot,
+    trellis::{Link, Trellis},
 };
 use crate::{
     Pattern,
     frame::{Seen, Window},
-    locate::levels::Located,
+    locate::{Fix, Refusal, levels::Located},
 };
 
 /// The one state of motion, which every kind of frame reads and moves on. It holds no track.
@@ -16,13 +22,13 @@ use crate::{
 pub(crate) struct Tracker {
     trellis: Trellis,
     odometer: Odometer,
-    /// The index of a fix that awaits a second, and the gap since.
-    doubted: Option<(u64, Gap)>,
+    /// The index of a fix that was refused until another agrees with it, and the gap since.
+    unconfirmed: Option<(u64, Gap)>,
 }
 
 impl Tracker {
     pub(crate) fn new() -> Self {
-        Self { trellis: Trellis::new(), odometer: Odometer::default(), doubted: None }
+        Self { trellis: Trellis::new(), odometer: Odometer::default(), unconfirmed: None }
     }
 
     pub(crate) const fn odometer(&self) -> &Odometer {
@@ -33,15 +39,32 @@ impl Tracker {
     pub(crate) fn pass(&mut self, gap: Gap) {
         self.trellis.gap.extend(gap);
         self.odometer.gap.extend(gap);
-        if let Some((_, since)) = &mut self.doubted {
+        if let Some((_, since)) = &mut self.unconfirmed {
             since.extend(gap);
         }
     }
 
+    /// Stands in for [`Self::pass`] and [`Self::follow`], if the [fast path](super::fast_path)
+    /// accepts this word of a binary track. If not, nothing has changed.
+    #[inline(never)]
+    pub(crate) fn follow_fast(
+        &mut self,
+        pattern: &Pattern,
+        window: &Window,
+        reach: u8,
+    ) -> Option<FastFix> {
+        if self.odometer.is_behind() {
+            return None;
+        }
+        let fix = self.trellis.follow_fast(pattern, window, reach)?;
+        self.odometer.record_next(Spot::at(fix.index));
+        Some(fix)
+    }
+
     /// Places a window by the motion so far.
     pub(crate) fn follow(&mut self, pattern: &Pattern, window: impl Seen) -> Result<Fix, Refusal> {
-        let (fix, continuous) = self.hold(pattern, window)?;
-        self.report(pattern, window.len(), &fix, Spot::at(fix.index), continuous);
+        let (fix, is_continuous) = self.search(pattern, window)?;
+        self.report(pattern, window.len(), &fix, Spot::at(fix.index), is_continuous);
         Ok(fix)
     }
 
@@ -53,62 +76,39 @@ impl Tracker {
         window: Window,
         refine: impl FnOnce(&Fix, &mut dyn FnMut(u64) -> u32) -> Result<Located, Refusal>,
     ) -> Result<(Fix, Located), Refusal> {
-        let (fix, continuous) = self.hold(pattern, window)?;
-        let located =
-            refine(&fix, &mut |index| self.trellis.tape.word_at(pattern, pattern.fields(), index))?;
-        self.report(
-            pattern,
-            window.len(),
-            &fix,
-            Spot::new(located.index, located.fraction, 10),
-            continuous,
-        );
+        let (fix, is_continuous) = self.search(pattern, window)?;
+        let mut word_at = |index| self.trellis.cache.word_at(pattern, pattern.fields(), index);
+        let located = refine(&fix, &mut word_at)?;
+        let spot = Spot::new(located.index, located.fraction, Located::FRACTION_BITS);
+        self.report(pattern, window.len(), &fix, spot, is_continuous);
         Ok((fix, located))
     }
 
     /// The fix of a window, and whether it continues the last.
-    fn hold(&mut self, pattern: &Pattern, window: impl Seen) -> Result<(Fix, bool), Refusal> {
+    fn search(&mut self, pattern: &Pattern, window: impl Seen) -> Result<(Fix, bool), Refusal> {
         if window.len() < pattern.order() {
             return Err(Refusal::TooFewSymbols);
         }
         let (fix, link) = self.trellis.follow(pattern, window)?;
-        let is_within_reach = |last: Spot| self.odometer.gap.spans(pattern, last.index, fix.index);
-        let continuous =
-            link == Link::Continuous || self.odometer.last.is_some_and(is_within_reach);
-        if link == Link::Suspect && !continuous {
+        let is_continuous = link == Link::Continuous || self.odometer.can_reach(pattern, fix.index);
+        if link == Link::Suspect && !is_continuous {
             return Err(Refusal::Lost);
         }
-        Ok((fix, continuous && self.odometer.can_count_turns(pattern)))
+        Ok((fix, is_continuous && self.odometer.can_count_turns(pattern)))
     }
 
+    /// Makes the fix of a window of `length` the one that later frames continue.
     fn report(
         &mut self,
         pattern: &Pattern,
         length: usize,
         fix: &Fix,
         spot: Spot,
-        continuous: bool,
+        is_continuous: bool,
     ) {
         self.trellis.anchor_to(pattern, fix, length);
-        self.odometer.record(pattern, spot, continuous);
-        self.doubted = None;
-    }
-
-    /// As [`Self::pass`] and then [`Self::follow`], and far quicker, if a word of a binary track is
-    /// the usual kind of frame. If not, nothing has changed.
-    #[inline(never)]
-    pub(crate) fn cruise(
-        &mut self,
-        pattern: &Pattern,
-        window: &Window,
-        reach: u8,
-    ) -> Option<Routine> {
-        if self.odometer.is_behind() {
-            return None;
-        }
-        let routine = self.trellis.cruise(pattern, window, reach)?;
-        self.odometer.advance(Spot::at(routine.index));
-        Some(routine)
+        self.odometer.record(pattern, spot, is_continuous);
+        self.unconfirmed = None;
     }
 
     /// Checks a fix that was found by itself against the motion so far. A jump is believed once
@@ -124,34 +124,78 @@ impl Tracker {
         fix: &Fix,
         spot: Spot,
     ) -> Result<(), Refusal> {
-        let follows = |from, gap: Gap| gap.spans(pattern, from, fix.index);
-        let history = self.odometer.last.filter(|_| self.odometer.can_count_turns(pattern));
-        let continuous = history.is_some_and(|last| follows(last.index, self.odometer.gap));
-        let seconded = self.doubted.is_some_and(|(doubted, since)| follows(doubted, since));
-        if continuous || seconded || (fix.checked && history.is_none()) {
-            self.accept(pattern, fix, spot, continuous);
-            Ok(())
-        } else {
-            self.doubted = Some((fix.index, Gap::default()));
-            Err(if history.is_some() { Refusal::Lost } else { Refusal::Unconfirmed })
+        // After a gap of half a lap, the last fix says nothing.
+        let has_history = self.odometer.has_fix() && self.odometer.can_count_turns(pattern);
+        let is_continuous = has_history && self.odometer.can_reach(pattern, fix.index);
+        let confirms_jump =
+            self.unconfirmed.is_some_and(|(index, since)| since.spans(pattern, index, fix.index));
+        if is_continuous || confirms_jump || (fix.checked && !has_history) {
+            self.accept(pattern, fix, spot, is_continuous);
+            return Ok(());
         }
+        self.unconfirmed = Some((fix.index, Gap::default()));
+        Err(if has_history { Refusal::Lost } else { Refusal::Unconfirmed })
     }
 
     /// Takes the fix of a one-bit head, which has checked its own continuity.
-    pub(crate) fn step(&mut self, pattern: &Pattern, fix: &Fix, continuous: bool) {
+    pub(crate) fn step(&mut self, pattern: &Pattern, fix: &Fix, is_continuous: bool) {
         let is_next = |last: Spot| pattern.distance(last.index, fix.index).unsigned_abs() <= 1;
-        self.accept(
-            pattern,
-            fix,
-            Spot::at(fix.index),
-            continuous && self.odometer.last.is_some_and(is_next),
-        );
+        let is_continuous = is_continuous && self.odometer.last.is_some_and(is_next);
+        self.accept(pattern, fix, Spot::at(fix.index), is_continuous);
     }
 
-    /// Makes `fix` the place that later frames of any kind continue from.
-    fn accept(&mut self, pattern: &Pattern, fix: &Fix, spot: Spot, continuous: bool) {
-        self.odometer.record(pattern, spot, continuous);
+    /// Makes a fix that was found by itself the one that later frames continue.
+    fn accept(&mut self, pattern: &Pattern, fix: &Fix, spot: Spot, is_continuous: bool) {
+        self.odometer.record(pattern, spot, is_continuous);
         self.trellis.start_at(pattern, fix);
-        self.doubted = None;
+        self.unconfirmed = None;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::locate::{
+        motion::gap::Promise,
+        window::fixtures::{disc, window_at},
+    };
+
+    fn after(frames: u32) -> Gap {
+        Promise::of_step(2).gap(frames, None, false)
+    }
+
+    #[test]
+    fn a_checked_fix_is_believed_at_once_only_if_the_last_says_nothing() {
+        let (track, mut tracker) = (disc(360), Tracker::new());
+        let results = [(1, 10), (1, 100), (1, 14), (500, 100)].map(|(frames, index)| {
+            tracker.pass(after(frames));
+            let fix = tracker.confirm(track.pattern(), Fix { checked: true, ..Fix::at(index) });
+            fix.map(|_| tracker.odometer().motion().reacquired)
+        });
+        assert_eq!(results, [Ok(false), Err(Refusal::Lost), Ok(false), Ok(true)]);
+    }
+
+    #[test]
+    fn a_bare_window_continues_a_fix_of_another_kind() {
+        let (track, mut tracker) = (disc(1024), Tracker::new());
+        let pattern = track.pattern();
+        tracker.confirm(pattern, Fix { checked: true, ..Fix::at(700) }).unwrap();
+        tracker.pass(after(1));
+        let fix = tracker.follow(pattern, &window_at(pattern, 701, 10)[..]);
+        assert_eq!(fix.map(|fix| fix.index), Ok(701));
+    }
+
+    #[test]
+    fn the_fast_path_is_not_taken_across_a_refused_frame() {
+        let (track, mut tracker) = (disc(1024), Tracker::new());
+        let pattern = track.pattern();
+        let word = |index| Window::from_symbols(&window_at(pattern, index, 20)).unwrap();
+        for index in 690..700 {
+            tracker.pass(after(1));
+            tracker.follow(pattern, word(index)).unwrap();
+        }
+        assert_eq!(tracker.follow_fast(pattern, &word(700), 2).map(|fix| fix.index), Some(700));
+        tracker.pass(after(1));
+        assert!(tracker.follow_fast(pattern, &word(701), 2).is_none());
     }
 }

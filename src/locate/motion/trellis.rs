@@ -2,44 +2,30 @@
 //!
 //! Positions `p` and `p + n` look alike, so a follower that trusts its last fix can slip to the
 //! wrong one and stay there. And detectors do not switch together, so between two symbols a window
-//! is a mixture of both, which is some far-off window. So this is a Viterbi search, over the places
-//! on each window and between each two. It keeps the best few paths and a bound on all the rest,
-//! and reports an index only while the paths that bear it out lead all others by a margin.
+//! is a mixture of both, which is some far-off window. So this is a Viterbi search, whose states are
+//! the places on each window and between each two. For each frame it advances the beam, asks for a
+//! verdict, and learns from a fix that continues the last.
 
 use super::{
-    Fix, Gap, Refusal,
-    advance::{Advance, Head, MAX_LEAP},
-    beam::{Beam, Path, Place, Proof},
-    cache::Tape,
-    fast_path::{Cruise, Sole},
-    model::{BIT, Cost, JUMP, Odds},
+    beam::{Beam, Path, Proof, State},
+    cache::TrackCache,
+    fast_path::{FastFix, FastPath},
+    gap::Gap,
+    model::Model,
+    observation::{Observation, Prefix},
     recent::{Novelty, Recent},
-    search,
-    switching::Order,
-    verdict::{self, MARGIN},
+    tuning::{
+        COMPARISONS_FOR_A_SYMBOL, FEW_COMPARISONS, JUMP_COST, MANY_COMPARISONS, MARGIN,
+        MAX_GARBLED, MAX_LEAP, MAX_STEP,
+    },
+    verdict,
 };
 use crate::{
     Pattern,
     frame::{Seen, Window},
+    locate::{Fix, Refusal, window::search},
     track::Fields,
 };
-
-/// Every four symbols beyond `n` make it this much less likely that a window is a mixture at some
-/// other place: of the four ways that two neighbouring symbols can be, three allow any one reading.
-const REDUNDANCY: Cost = 7 * BIT / 4;
-/// A place that explains a window by chance is one where about so many detectors switch.
-const BUSY: u32 = 8;
-/// Beyond this many places either way, trying each is too slow and says too little.
-const MAX_STEP: u64 = 4096;
-/// About the most that a sound frame pays for its change of step.
-const MAX_TOLL: Cost = 12 * BIT;
-/// How many places a frame may compare in full. More get past the head if it has little
-/// redundancy or is not the whole window, and with a larger step.
-const TRIES: u32 = 8;
-const MANY_TRIES: u32 = 32;
-const TRIES_FOR_A_SYMBOL: u32 = 2;
-/// So many frames in a row that do not continue the last fix are taken as garbled, and passed over.
-const MAX_GARBLED: u8 = 2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Trellis {
@@ -48,43 +34,27 @@ pub(super) struct Trellis {
     current: usize,
     /// Since the paths last moved.
     pub(super) gap: Gap,
-    /// How many frames in that gap were passed over.
+    /// How many frames in that gap were passed over as garbled.
     garbled: u8,
-    /// A blot misleads every window that covers it. So once a fix has been proven, a place that
-    /// does not continue it is refused for this many frames.
-    patience: usize,
-    /// The length of the last window, if it left one path and nothing in doubt.
-    cruising: Option<usize>,
-    odds: Odds,
-    order: Order,
+    /// A blot misleads every window that covers it. So after a checked fix, a place that does not
+    /// continue it is suspect for `n` frames. This is how many of them are left.
+    suspect_frames: usize,
+    /// The length of the last window, if the next may take the fast path.
+    fast_length: Option<usize>,
+    model: Model,
     recent: Recent,
-    pub(super) tape: Tape,
+    pub(super) cache: TrackCache,
 }
 
 /// How a fix relates to the last.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Link {
     /// A path leads from the one to the other.
     Continuous,
     /// None does, though the sensor may well have gone so far.
     Unknown,
-    /// Likewise; but if it cannot have, the fix is not yet to be believed.
+    /// None does; and if the sensor cannot have gone so far, the fix is not yet to be believed.
     Suspect,
-}
-
-/// A checked fix that needed no search.
-#[derive(Clone, Copy)]
-pub(crate) struct Routine {
-    pub(super) index: u64,
-    /// Not zero for a mixture.
-    corrected: u32,
-}
-
-impl From<Routine> for Fix {
-    #[inline]
-    fn from(Routine { index, corrected }: Routine) -> Self {
-        Self { corrected, checked: true, between: corrected > 0, ..Self::at(index) }
-    }
 }
 
 impl Trellis {
@@ -94,81 +64,73 @@ impl Trellis {
             current: 0,
             gap: Gap::default(),
             garbled: 0,
-            patience: 0,
-            cruising: None,
-            odds: Odds::NEW,
-            order: Order::default(),
+            suspect_frames: 0,
+            fast_length: None,
+            model: Model::new(),
             recent: Recent::default(),
-            tape: Tape::EMPTY,
+            cache: TrackCache::EMPTY,
         }
     }
 
     /// Starts again from a fix that was found some other way.
     pub(super) fn start_at(&mut self, pattern: &Pattern, fix: &Fix) {
         let beam = &mut self.beams[self.current % 2];
-        beam.clear(if fix.checked { JUMP } else { MARGIN });
+        beam.clear(if fix.checked { JUMP_COST } else { MARGIN });
         beam.offer(&Path {
-            place: Place { index: fix.index, is_between: false },
-            proof: if fix.checked { Proof::Whole } else { Proof::None },
-            anchored: true,
-            ..Path::BLANK
+            proof: if fix.checked { Proof::Complete } else { Proof::None },
+            is_anchored: true,
+            ..Path::starting_at(fix.index, 0)
         });
-        self.cruising = None;
-        self.patience = if fix.checked { pattern.order() } else { 0 };
-        (self.gap, self.garbled, self.recent) = (Gap::default(), 0, Recent::default());
+        self.fast_length = None;
+        self.suspect_frames = if fix.checked { pattern.order() } else { 0 };
+        self.gap = Gap::default();
+        self.garbled = 0;
+        self.recent = Recent::default();
     }
 
-    /// Places the next window if it is the usual kind of frame. If not, nothing has changed.
+    /// Places the next window by the fast path, if that accepts it. If not, nothing has changed.
     #[inline]
-    pub(super) fn cruise(
+    pub(super) fn follow_fast(
         &mut self,
         pattern: &Pattern,
         window: &Window,
         reach: u8,
-    ) -> Option<Routine> {
-        if self.cruising != Some(window.len())
-            || window.len() + 2 * (usize::from(reach) + 1) > u32::BITS as usize
-        {
+    ) -> Option<FastFix> {
+        let fits_a_word = window.len() + 2 * (usize::from(reach) + 1) <= u32::BITS as usize;
+        if self.fast_length != Some(window.len()) || !fits_a_word {
             return None;
         }
-        let (path, costs) = (self.beams[self.current % 2].first(), &self.odds.costs);
-        // The few frames by the seam, or by a strip's ends, take the long way.
-        let (index, back) = (path.place.index, u64::from(reach) + 1);
+        let path = self.beams[self.current % 2].only_path();
+        // The few frames by the seam, or by a strip's ends, are left to the full search.
+        let (index, back) = (path.state.index, u64::from(reach) + 1);
         let ahead = if pattern.is_closed() { back } else { back + window.len() as u64 };
         if index < back || pattern.last_index() - index < ahead {
             return None;
         }
-        let word = self.tape.word_at(pattern, Fields::BINARY, index - back);
+        let word = self.cache.word_at(pattern, Fields::BINARY, index - back);
         let chunk = window.chunk(Fields::BINARY, 0);
-        let cruise =
-            Cruise { window: chunk, word, reach: reach.into(), path, costs, order: &self.order };
-        let Sole { halves, misses } = cruise.sole()?;
+        let candidate =
+            FastPath { window: chunk, word, reach: reach.into(), path, model: &self.model }
+                .place()?;
 
-        let place = Place {
-            index: index.wrapping_add_signed((halves >> 1).into()),
-            is_between: halves & 1 == 1,
-        };
-        let mut routine = Routine { index: place.index, corrected: 0 };
-        if place.is_between {
-            let [here, next] = misses.map(u32::count_ones);
-            routine.corrected = here.min(next);
-            routine.index += u64::from(next < here);
-        }
-        let step = path.step_to(halves);
+        let index = index.wrapping_add_signed(candidate.shift().into());
+        let is_between = candidate.is_between();
+        let fix = FastFix::new(index, &candidate);
+        let step = path.step_to(candidate.halves);
         if let Some(last) = path.step.replace(step) {
-            self.odds.note_change(step.abs_diff(last).into());
+            self.model.count_step(last, step);
         }
-        path.place = place;
-        path.flawless = if place.is_between { 0 } else { u8::MAX };
-        self.odds.review(reach.into());
-        self.odds.note_symbols(window.len() as u32, 0);
+        path.state = State { index, is_between };
+        path.exact_frames = if is_between { 0 } else { u8::MAX };
+        self.model.count_frame(reach.into());
+        self.model.count_symbols(window.len() as u32, 0);
         if self.recent.has_changed(chunk) {
-            self.odds.note_news(place.is_between, false);
+            self.model.count_new_window(is_between, false);
         }
-        Some(routine)
+        Some(fix)
     }
 
-    /// Places the next window.
+    /// Places the next window by the full search.
     pub(super) fn follow(
         &mut self,
         pattern: &Pattern,
@@ -176,61 +138,70 @@ impl Trellis {
     ) -> Result<(Fix, Link), Refusal> {
         let (reach, is_regular) =
             (self.gap.reach().min(pattern.last_index()), self.gap.is_regular());
-        if reach > if is_regular { MAX_STEP } else { MAX_LEAP } {
+        let max_reach = if is_regular { MAX_STEP } else { MAX_LEAP };
+        if reach > max_reach {
             self.beams[self.current % 2].clear(0);
             self.recent = Recent::default();
         }
-        let head = Head::of(pattern, window);
-        let novelty = self.recent.note(pattern, window, &head);
+
+        let prefix = Prefix::of(pattern, window);
+        let novelty = self.recent.note(pattern, window, prefix.chunk);
         let [first, second] = &mut self.beams;
         let (before, beam) = if self.current == 0 { (&*first, second) } else { (&*second, first) };
-        let tries = if (2 * pattern.order()..=head.length).contains(&window.len()) {
-            TRIES
-        } else {
-            MANY_TRIES
-        } + if is_regular { TRIES_FOR_A_SYMBOL * reach as u32 } else { 0 };
-        let (tape, costs, order) = (&mut self.tape, &self.odds.costs, &self.order);
-        Advance { pattern, tape, costs, order, window, head, novelty, is_regular, tries }.run(
-            before,
-            reach as i32,
-            beam,
-        );
+        let is_selective = (2 * pattern.order()..=prefix.length).contains(&window.len());
+        let mut observation = Observation {
+            pattern,
+            cache: &mut self.cache,
+            model: &self.model,
+            window,
+            prefix,
+            novelty,
+            is_regular,
+            comparisons_left: comparisons(is_selective, is_regular, reach as u32),
+        };
+        observation.advance(before, reach as i32, beam);
 
-        let anchor = before.anchor();
-        if anchor.is_some_and(|anchor| anchor.proof == Proof::Whole)
-            && beam.anchor().is_none()
-            && self.garbled < MAX_GARBLED
-        {
+        // A garbled frame leaves the old beam as the current one, and the gap goes on growing.
+        let anchor = before.best_anchored();
+        let has_lost_proven_fix =
+            anchor.is_some_and(Path::is_proven) && beam.best_anchored().is_none();
+        if has_lost_proven_fix && self.garbled < MAX_GARBLED {
             self.garbled += 1;
             return Err(if beam.best().is_some() { Refusal::Lost } else { Refusal::NotOnTrack });
         }
-        let (last_step, error) = (anchor.and_then(|anchor| anchor.step), costs.error);
-        (self.current, self.gap, self.garbled) = (self.current ^ 1, Gap::default(), 0);
-        self.patience = self.patience.saturating_sub(1);
-        self.odds.review(reach as u32);
-        // A window that comes again was not misread by chance.
+        let last_step = anchor.and_then(|anchor| anchor.step);
+        self.current ^= 1;
+        self.gap = Gap::default();
+        self.garbled = 0;
+        self.suspect_frames = self.suspect_frames.saturating_sub(1);
+
+        // The verdict must weigh an error as the paths did, before the costs are updated.
+        let error_cost = self.model.error_cost;
+        self.model.count_frame(reach as u32);
         if novelty != Novelty::New {
-            self.odds.note_symbols(window.len() as u32, 0);
+            // A window that comes again was not misread by chance.
+            self.model.count_symbols(window.len() as u32, 0);
         }
         let best = beam.best().ok_or(Refusal::NotOnTrack)?;
-        let fix =
-            verdict::judge(pattern, beam, best, error, || search::distance(pattern, window) >= 2)?;
-        if !best.anchored {
-            return Ok((fix, if self.patience > 0 { Link::Suspect } else { Link::Unknown }));
+        let detects_an_error = || search::distance(pattern, window) >= 2;
+        let fix = verdict::judge(pattern, beam, best, error_cost, detects_an_error)?;
+        if !best.is_anchored {
+            return Ok((fix, if self.suspect_frames > 0 { Link::Suspect } else { Link::Unknown }));
         }
 
-        if novelty == Novelty::New && !best.rests_on_speck() {
+        // A speck is the track's fault, and says nothing of the sensor.
+        if novelty == Novelty::New && !best.depends_on_speck() {
             // From a row that runs freely, what a mixture explains was not misread.
-            let errors = beam.least_errors(pattern, fix.index);
-            let misread = if self.odds.costs.expects_mixtures() { errors } else { best.errors };
-            self.odds.note_symbols(window.len() as u32, misread.into());
-            self.odds.note_news(fix.corrected > 0, errors > 0);
-            if fix.between && best.proof == Proof::Whole {
-                self.order.learn(best.mixture, head.chunk.word);
+            let unexplained = beam.least_errors(pattern, fix.index);
+            let misread = if self.model.expects_mixtures() { unexplained } else { best.errors };
+            self.model.count_symbols(window.len() as u32, misread.into());
+            self.model.count_new_window(fix.corrected > 0, unexplained > 0);
+            if fix.between && best.is_proven() {
+                self.model.order.learn(best.mixture, prefix.chunk.word);
             }
         }
-        if let (Some(before), Some(now)) = (last_step, best.step) {
-            self.odds.note_change(now.abs_diff(before).into());
+        if let (Some(last), Some(step)) = (last_step, best.step) {
+            self.model.count_step(last, step);
         }
         Ok((fix, Link::Continuous))
     }
@@ -239,56 +210,134 @@ impl Trellis {
     pub(super) fn anchor_to(&mut self, pattern: &Pattern, fix: &Fix, length: usize) {
         let beam = &mut self.beams[self.current % 2];
         beam.anchor_to(pattern, fix.index);
-        // Two errors must cost more than a lead needs, since cruising does not look for them.
-        let is_alone = matches!(beam.paths(), [path] if path.speck.is_none()) && beam.floor == JUMP;
-        self.cruising =
-            (fix.checked && is_alone && self.odds.costs.error > MARGIN).then_some(length);
-        if fix.checked || self.patience > 0 {
-            self.patience = pattern.order();
+        let has_no_rival =
+            matches!(beam.paths(), [path] if path.speck.is_none()) && beam.bound == JUMP_COST;
+        // The fast path does not look for two errors, so they must cost more than one and the margin.
+        let are_errors_rare = self.model.error_cost > MARGIN;
+        self.fast_length = (fix.checked && has_no_rival && are_errors_rare).then_some(length);
+        if fix.checked || self.suspect_frames > 0 {
+            self.suspect_frames = pattern.order();
         }
     }
 }
 
-impl<S: Seen> Advance<'_, S> {
-    /// Fills `beam` with the paths that continue those of `before`, or start afresh.
-    fn run(&mut self, before: &Beam, reach: i32, beam: &mut Beam) {
-        let costs = self.costs;
-        // A sound frame must cost less than this, or resting in a mixture would wear its lead away.
-        let dearest = costs.mixture(BUSY.max(self.window.len() as u32 * 3 / 4));
-        beam.clear(before.floor + MAX_TOLL + dearest.min(2 * costs.error));
-        self.extend_all(before, reach, beam);
-        // No other place has a window that fits exactly, and a proven fix may be in a mixture.
-        let is_settled = beam.best().is_some_and(|best| {
-            let is_expected =
-                best.proof == Proof::Whole && costs.expects_mixtures() && best.errors == 0;
-            best.anchored
-                && best.cost < before.floor
-                && if best.place.is_between { is_expected } else { best.misses[0] == 0 }
-        });
-        let least_errors = if is_settled { 0 } else { self.search(before.floor, beam) };
-        if let Some(best) = beam.best() {
-            beam.floor = beam.floor.min(before.floor + self.elsewhere(best, least_errors));
+/// How many candidates a frame may compare in full. Its prefix `is_selective` if that is the whole
+/// window, and has `2n` symbols.
+#[inline(always)]
+const fn comparisons(is_selective: bool, is_regular: bool, reach: u32) -> u32 {
+    let for_the_window = if is_selective { FEW_COMPARISONS } else { MANY_COMPARISONS };
+    let for_the_step = if is_regular { COMPARISONS_FOR_A_SYMBOL * reach } else { 0 };
+    for_the_window + for_the_step
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use rand::RngExt;
+
+    use super::*;
+    use crate::locate::{
+        motion::gap::Promise,
+        window::fixtures::{disc, flipped, rng, window_at},
+    };
+
+    /// Follows one frame by the full search, and reports any fix that is not suspect.
+    fn search(
+        trellis: &mut Trellis,
+        pattern: &Pattern,
+        window: &[Option<u8>],
+    ) -> Result<(Fix, Link), Refusal> {
+        trellis.gap.extend(Promise::of_step(2).gap(1, None, false));
+        let (fix, link) = trellis.follow(pattern, window)?;
+        if link != Link::Suspect {
+            trellis.anchor_to(pattern, &fix, window.len());
         }
-        beam.rebase(JUMP);
+        Ok((fix, link))
     }
 
-    /// What the window costs at a place that is not listed, where it has at least `least_errors`
-    /// unless it is a mixture.
-    #[inline]
-    fn elsewhere(&self, best: &Path, least_errors: u32) -> Cost {
-        let toll = Cost::from(best.toll);
-        // If it is a mixture here, it may as well be one anywhere. A window that comes again
-        // proves nothing, but it does restore a fix that was proven and fits it exactly.
-        let restores = best.anchored && best.proof == Proof::Whole && best.misses[0] == 0;
-        if best.place.is_between || !(self.novelty == Novelty::New || restores) {
-            return toll;
+    /// A trellis that has followed windows of 30 symbols up to index 100.
+    fn locked(pattern: &Pattern) -> Trellis {
+        let mut trellis = Trellis::new();
+        for index in 90..=100 {
+            search(&mut trellis, pattern, &window_at(pattern, index, 30)).unwrap();
         }
-        let errors = search::distance(self.pattern, self.window)
-            .saturating_sub(best.misses[0].into())
-            .max(least_errors);
-        let spare =
-            (self.window.len() - self.window.erasures()).saturating_sub(self.pattern.order());
-        toll + (self.costs.mixture(BUSY) + spare as Cost * REDUNDANCY / 4)
-            .min(errors * self.costs.error)
+        trellis
+    }
+
+    #[test]
+    fn two_garbled_frames_are_passed_over_and_a_third_loses_the_path() {
+        let track = disc(1024);
+        let pattern = track.pattern();
+        for (garbled, is_continuous) in [(2, true), (3, false)] {
+            let mut trellis = locked(pattern);
+            for frame in 0..garbled {
+                _ = search(&mut trellis, pattern, &window_at(pattern, 600 + 70 * frame, 30));
+            }
+            let (fix, link) =
+                search(&mut trellis, pattern, &window_at(pattern, 101 + garbled, 30)).unwrap();
+            assert_eq!(
+                (fix.index as i64, link == Link::Continuous),
+                (101 + garbled, is_continuous)
+            );
+        }
+    }
+
+    #[test]
+    fn a_jump_is_suspect_for_as_long_as_a_blot_could_be_in_view() {
+        let track = disc(1024);
+        let (pattern, mut trellis) = (track.pattern(), locked(track.pattern()));
+        let links: Vec<_> = (600..613)
+            .map(|index| search(&mut trellis, pattern, &window_at(pattern, index, 30)))
+            .map(|result| result.map(|(_, link)| link))
+            .collect();
+        assert_eq!(links[..2], [Err(Refusal::Lost); 2]);
+        assert_eq!(links[2..11], [Ok(Link::Suspect); 9]);
+        assert_eq!(links[11..], [Ok(Link::Unknown), Ok(Link::Continuous)]);
+    }
+
+    #[test]
+    fn the_fast_path_gives_the_search_s_fix_unless_a_place_with_two_errors_is_near() {
+        let (track, mut rng) = (disc(1024), rng());
+        let (pattern, mut compared) = (track.pattern(), 0);
+        let marks: Vec<_> = window_at(pattern, 0, 1100);
+        // A window's length, how far its detectors are out of place, and its frames with an error.
+        for (length, skew, errors) in
+            [(10, 0.0, 0.05), (10, 0.1, 0.0), (20, 0.0, 0.2), (24, 0.1, 0.02)]
+        {
+            let offsets: Vec<f64> = (0..length).map(|_| rng.random_range(-skew..=skew)).collect();
+            let (mut trellis, mut position, mut speed) = (Trellis::new(), 500.0, 0.4);
+            for frame in 0..3000 {
+                if rng.random_bool(0.02) {
+                    speed = rng.random_range(-1.9..1.9);
+                }
+                position = f64::clamp(position + speed, 1.0, 1020.0);
+                let seen = |at: usize| marks[(position + offsets[at]) as usize + at];
+                let mut window: Vec<_> = (0..length).map(seen).collect();
+                if rng.random_bool(errors) {
+                    window = flipped(window, rng.random_range(0..length));
+                }
+
+                let mut twin = trellis.clone();
+                let searched = search(&mut twin, pattern, &window).map(|(fix, _)| fix);
+                let word = Window::from_symbols(&window).unwrap();
+                let is_next = trellis.gap.frames == 0;
+                let Some(fast) = is_next.then(|| trellis.follow_fast(pattern, &word, 2)).flatten()
+                else {
+                    trellis = twin;
+                    continue;
+                };
+                let has_two_errors =
+                    twin.beams[twin.current].paths().iter().any(|path| path.errors >= 2);
+                assert_eq!(
+                    searched.map(|fix| fix.index),
+                    Ok(fast.index),
+                    "{length}, frame {frame}"
+                );
+                assert!(searched == Ok(fast.into()) || has_two_errors, "{length}, frame {frame}");
+                compared += 1;
+            }
+        }
+        assert!(compared > 3000, "{compared}");
     }
 }

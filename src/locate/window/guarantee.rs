@@ -1,4 +1,8 @@
 //! What a sensor of a given length is sure to notice on a given track.
+//!
+//! The distance starts from a bound that holds for any track. Every window is searched for with that
+//! many errors, and while none has a second match the distance rises by one. The direction is told
+//! if no window, read backwards, has a match at all.
 
 use super::{
     locator,
@@ -19,7 +23,7 @@ pub struct Guarantee {
     pub exact: bool,
     /// Whether no window read backwards is also a window read forwards. Unknown for huge tracks.
     pub tells_direction: Option<bool>,
-    /// How many errors are corrected unless more are allowed, which keeps one in reserve.
+    /// How many errors are corrected unless more are allowed, so that one more is still noticed.
     pub corrects_by_default: u32,
 }
 
@@ -67,7 +71,7 @@ impl Guarantee {
         self.distance.saturating_sub(1)
     }
 
-    /// How many errors can always be corrected, with none in reserve.
+    /// How many errors can always be corrected, if one more need not be noticed.
     pub const fn corrects(&self) -> u32 {
         self.detects() / 2
     }
@@ -94,8 +98,9 @@ fn any_window(
             return Some(true);
         }
         // Without checkpoints, finding the symbols at an index takes as long as many decodes.
-        let counts = pattern.decoder().is_some_and(|decoder| decoder.checkpoints().is_none());
-        let effort = (1 + length as u64 / 64) * if counts { 4 * pattern.order() as u64 } else { 1 };
+        let has_no_table = pattern.decoder().is_some_and(|decoder| decoder.checkpoints().is_none());
+        let decodes_for_a_word = if has_no_table { 4 * pattern.order() as u64 } else { 1 };
+        let effort = (1 + length as u64 / 64) * decodes_for_a_word;
         *work = work.checked_sub(matches.work.max(1).saturating_mul(effort))?;
     }
     Some(false)

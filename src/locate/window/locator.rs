@@ -1,14 +1,26 @@
 //! Windows that may be long, erased in places, or wrong.
+//!
+//! A bare window is looked up. Any other is searched for with as many errors as are allowed, and it
+//! is placed if just one place fits. The fix is checked if one more error could not have moved it.
 
 use super::{
-    Fix, Refusal, manchester,
+    manchester,
     search::{self, Match},
 };
-use crate::{Pattern, frame::Seen, sequence::MAX_ORDER};
+use crate::{
+    Pattern,
+    frame::Seen,
+    locate::{Fix, Refusal},
+    sequence::MAX_ORDER,
+};
 
 /// Places windows of `n` symbols or more, in which `None` is an erased symbol.
 ///
 /// The result is that of trying every position, but the cost does not grow with the track.
+///
+/// **It knows nothing of a calibration.** Its fixes are places among the track's own marks, with no
+/// error map, mounting or zero applied. To read a sensor, use an [`Encoder`](crate::Encoder), which
+/// places windows in the same way and applies them.
 ///
 /// # Correct a misread symbol
 ///
@@ -64,8 +76,8 @@ impl<'p> Locator<'p> {
 
     /// As [`Self::locate`], for a window in any form.
     pub(crate) fn place(&self, window: impl Seen) -> Result<Fix, Refusal> {
-        if let Some(bare) = self.bare(window) {
-            return bare.map(Fix::at).ok_or(Refusal::NotOnTrack);
+        if let Some(result) = self.look_up_bare(window) {
+            return result.map(Fix::at).ok_or(Refusal::NotOnTrack);
         }
         let distance = search::distance(self.pattern, window);
         let max_errors = self.max_errors.unwrap_or(safely_correctable(distance));
@@ -106,8 +118,8 @@ impl<'p> Locator<'p> {
         manchester::place(self.pattern, cells, |pairs| self.place(pairs))
     }
 
-    /// The result for a whole window of exactly `n` symbols, which needs no verifying.
-    fn bare(&self, window: impl Seen) -> Option<Option<u64>> {
+    /// If `window` is exactly `n` symbols with none erased, which needs no verifying, its look-up.
+    fn look_up_bare(&self, window: impl Seen) -> Option<Option<u64>> {
         if window.len() != self.pattern.order() || self.max_errors.is_some_and(|errors| errors > 0)
         {
             return None;
@@ -122,7 +134,7 @@ impl<'p> Locator<'p> {
 }
 
 /// The errors that are corrected by default where any two places differ in `distance` symbols: as
-/// many as leave one more sure to be noticed.
+/// many as can be corrected while one more would still be noticed.
 pub(super) const fn safely_correctable(distance: u32) -> u32 {
     distance.saturating_sub(2) / 2
 }

@@ -6,8 +6,12 @@
 
 use core::ops::ControlFlow;
 
-use super::{Candidates, Refusal};
-use crate::{Pattern, frame::Seen, sequence::MAX_ORDER};
+use crate::{
+    Pattern,
+    frame::Seen,
+    locate::{Candidates, Refusal},
+    sequence::MAX_ORDER,
+};
 
 /// A place that fits.
 #[derive(Clone, Copy, Debug, Default)]
@@ -167,6 +171,7 @@ struct Plan {
 }
 
 impl Plan {
+    /// Allowing more erasures in a block gives more blocks, each with fewer changes but more fillings.
     fn cheapest(pattern: &Pattern, window: impl Seen, max_errors: u32) -> Self {
         let (k, n) = (u64::from(pattern.alphabet()), pattern.order());
         let mut best = Self { erasures: n, blocks: 0, changes: 0, work: u64::MAX };
@@ -180,7 +185,7 @@ impl Plan {
                 fillings = fillings.saturating_add(k.saturating_pow(block.erasures as u32));
             }
             let Some(changes) = max_errors.checked_div(count) else { continue };
-            let work = fillings.saturating_mul(ball(k, n as u64, changes.into()));
+            let work = fillings.saturating_mul(hamming_ball(k, n as u64, changes.into()));
             if work < best.work {
                 best = Self { erasures, blocks: count as usize, changes, work };
             }
@@ -190,7 +195,7 @@ impl Plan {
 }
 
 /// How many words of `n` symbols differ from a given one in at most `radius` places.
-fn ball(k: u64, n: u64, radius: u64) -> u64 {
+fn hamming_ball(k: u64, n: u64, radius: u64) -> u64 {
     let shells = (1..=radius.min(n)).try_fold((1_u64, 1_u64), |(total, shell), changed| {
         let shell = shell.checked_mul((n - changed + 1) * (k - 1))? / changed;
         Some((total.checked_add(shell)?, shell))
@@ -215,7 +220,8 @@ impl<S: Seen> Variants<'_, S> {
             let seen = self.window.symbol(start + i);
             let kept = seen.unwrap_or(0);
             if seen.is_none() || changes > 0 {
-                for other in (0..self.pattern.alphabet()).filter(|&other| other != kept.into()) {
+                for other in (0..self.pattern.alphabet()).filter(|&other| other != u16::from(kept))
+                {
                     self.word[i % MAX_ORDER] = other as u8;
                     self.vary(start, i + 1, changes - u32::from(seen.is_some()))?;
                 }
@@ -227,5 +233,79 @@ impl<S: Seen> Variants<'_, S> {
             Some(index) => (self.each)(index),
             None => ControlFlow::Continue(()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use rand::RngExt;
+
+    use super::*;
+    use crate::locate::window::fixtures::{
+        damaged, disc, misses_at, rng, strip, ternary_disc, window_at,
+    };
+
+    #[test]
+    fn the_matches_are_those_of_trying_every_place() {
+        let (mut rng, mut found_in_all) = (rng(), 0);
+        for track in [disc(100), strip(90), ternary_disc(70)] {
+            for _ in 0..100 {
+                let pattern = track.pattern();
+                let (length, max_errors) = (rng.random_range(7..40), rng.random_range(0..4));
+                let window = damaged(pattern, rng.random_range(0..50), length, &mut rng);
+                let wanted: Vec<_> = (0..track.positions())
+                    .filter(|&index| pattern.holds(index, length))
+                    .map(|index| (index, misses_at(pattern, &window, index as i64).len() as u32))
+                    .filter(|&(_, errors)| errors <= max_errors)
+                    .collect();
+                let matches = search(pattern, &window[..], max_errors, u64::MAX).unwrap();
+                let found = matches.as_slice();
+                assert_eq!(found.len(), wanted.len().min(Candidates::MAX));
+                assert!(found.iter().all(|found| wanted.contains(&(found.index, found.errors))));
+                found_in_all += found.len();
+            }
+        }
+        assert!(found_in_all > 300, "{found_in_all}");
+    }
+
+    #[test]
+    fn no_two_places_are_closer_than_the_distance() {
+        let (track, mut rng) = (disc(50), rng());
+        for index in 0..50 {
+            let mut window = window_at(track.pattern(), index, rng.random_range(6..30));
+            window.iter_mut().filter(|_| rng.random_bool(0.1)).for_each(|symbol| *symbol = None);
+            let others = (1..50).map(|by| misses_at(track.pattern(), &window, index + by).len());
+            assert!(others.min().unwrap() as u32 >= distance(track.pattern(), &window[..]));
+        }
+    }
+
+    #[test]
+    fn blocks_are_packed_from_the_start_round_the_erasures() {
+        let window: Vec<_> =
+            "1?0110?01101".chars().map(|c| c.to_digit(2).map(|bit| bit as u8)).collect();
+        let starts =
+            |most| blocks(&window[..], 4, most).map(|block| block.start).collect::<Vec<_>>();
+        assert_eq!(starts(0), [2, 7]);
+        assert_eq!(starts(1), [0, 4, 8]);
+    }
+
+    #[test]
+    fn the_hamming_ball_has_its_published_sizes() {
+        // The two Golay codes are perfect, so their balls have 2^11 and 3^5 words.
+        assert_eq!([hamming_ball(2, 23, 3), hamming_ball(3, 11, 2)], [2048, 243]);
+        assert_eq!([hamming_ball(2, 5, 9), hamming_ball(256, 64, 64)], [32, u64::MAX]);
+    }
+
+    #[test]
+    fn a_clean_block_for_each_error_takes_one_decode_each() {
+        let track = disc(1024);
+        let window = window_at(track.pattern(), 77, 30);
+        let work = |max_errors, limit| {
+            search(track.pattern(), &window[..], max_errors, limit).map(|matches| matches.work)
+        };
+        assert_eq!([work(0, 99), work(2, 99), work(3, 99)], [Ok(1), Ok(3), Ok(3 * 11)]);
+        assert_eq!(work(3, 32), Err(Refusal::WorkLimit));
     }
 }
