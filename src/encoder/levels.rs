@@ -59,14 +59,14 @@ impl<T: AsTrack> Encoder<T> {
             self.state.row.adopt(detectors);
         }
         let levels = Values::levels(samples, mounting.reversed, mounting.inverted)?;
-        let glimpse = self.state.row.glimpse(&levels, pattern.order())?;
+        let symbols = self.state.row.symbols(&levels, pattern.order())?;
         if self.promise.is_given() {
             let (row, tracker) = (&mut self.state.row, &mut self.state.tracker);
-            return tracker.follow_finely(pattern, glimpse.window, |fix, word_at| {
-                row.locate(pattern, &glimpse, fix, word_at)
+            return tracker.follow_finely(pattern, symbols.window, |fix, word_at| {
+                row.locate(pattern, &symbols, fix, word_at)
             });
         }
-        let fix = self.locator().place(glimpse.window)?;
-        Ok((fix, self.state.row.locate(pattern, &glimpse, &fix, |index| pattern.word_at(index))?))
+        let fix = self.locator().place(symbols.window)?;
+        Ok((fix, self.state.row.locate(pattern, &symbols, &fix, |index| pattern.word_at(index))?))
     }
 }

@@ -5,8 +5,9 @@ use alloc::vec::Vec;
 use serde::Deserialize;
 
 use super::{
-    Detectors, MAX_DETECTORS, MIN_LESSONS, ONE,
-    detectors::{Detector, FINE},
+    detectors::{Detector, Detectors, FINE_BITS},
+    tuning::MIN_UPDATES,
+    values::{MAX_DETECTORS, ONE},
 };
 
 /// Levels are in the sensor's unit, negated if it is inverted, and lengths in symbols.
@@ -21,8 +22,9 @@ pub(crate) struct Description {
     pub(crate) noise: f64,
 }
 
+/// One unit of the sensor, and one symbol, in the model's whole numbers.
 const SAMPLE: f64 = 1024.0;
-const SYMBOL: f64 = (ONE << FINE) as f64;
+const SYMBOL: f64 = (ONE << FINE_BITS) as f64;
 
 impl Description {
     /// None until the row has been learnt well enough to place a frame by itself.
@@ -32,7 +34,7 @@ impl Description {
             let detectors = detectors.each.iter().take(detectors.count());
             detectors.map(|detector| rounded(f64::from(part(detector)) / unit)).collect()
         };
-        (detectors.lessons >= MIN_LESSONS).then(|| Self {
+        (detectors.updates >= MIN_UPDATES).then(|| Self {
             light: each(|detector| detector.light, SAMPLE),
             dark: each(|detector| detector.dark, SAMPLE),
             place: each(|detector| detector.skew, SYMBOL),
@@ -44,7 +46,8 @@ impl Description {
 
     /// None unless each list has a value for each of as many detectors as a row may have.
     pub(crate) fn detectors(&self) -> Option<Detectors> {
-        let (count, noise) = (self.light.len(), self.noise * f64::from(ONE));
+        let count = self.light.len();
+        let noise = self.noise * f64::from(ONE);
         let whole = |value: Option<&f64>, unit: f64| {
             value.map_or(0, |value| libm::round(value * unit) as i32)
         };
@@ -57,11 +60,34 @@ impl Description {
             }),
             aperture: whole(Some(&self.aperture), SYMBOL),
             halo: whole(Some(&self.halo), SYMBOL),
-            variance: whole(Some(&noise), noise),
-            lessons: u8::MAX,
-            aperture_lessons: u8::MAX,
+            variance: libm::round(noise * noise) as i32,
+            updates: u8::MAX,
+            aperture_corrections: u8::MAX,
         };
-        ((1..=MAX_DETECTORS).contains(&count) && [self.dark.len(), self.place.len()] == [count; 2])
-            .then(|| detectors.within_bounds())
+        let is_complete = self.dark.len() == count && self.place.len() == count;
+        (is_complete && (1..=MAX_DETECTORS).contains(&count)).then(|| detectors.within_bounds())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::locate::levels::fixtures::{IdealRow, ROW};
+
+    #[test]
+    fn a_learnt_row_is_described_in_its_own_units_and_read_back() {
+        let fresh = IdealRow { skew: 0.25, ..ROW }.model();
+        assert_eq!(Description::of(&fresh), None);
+
+        let learnt = Detectors { updates: u8::MAX, aperture_corrections: u8::MAX, ..fresh };
+        let mut description = Description::of(&learnt).unwrap();
+        assert_eq!([description.light[1], description.dark[1]], [880.0, 110.0]);
+        assert_eq!(
+            [description.place[2], description.aperture, description.halo],
+            [0.25, 0.75, 0.125]
+        );
+        assert_eq!(description.detectors(), Some(learnt));
+        description.dark.pop();
+        assert_eq!(description.detectors(), None);
     }
 }

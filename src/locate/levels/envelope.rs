@@ -1,28 +1,33 @@
-//! The first model of a row: each detector's least and greatest level, and the proof that between
-//! them it sees a track, and not noise or drift.
+//! The first model of a row, and the proof that it sees a track and not noise or drift.
+//!
+//! Each detector's least and greatest level are taken as dark and light. They are kept over two
+//! epochs, each twice as long as the last, so a glitch is forgotten in time however slowly the shaft
+//! turns. The model is proven once the windows that it gives have slid along far enough, or have
+//! leapt often enough while fitting closely. Frames that do neither take some of that evidence back.
 
 use super::{
-    CLOSELY, Detectors, MAX_DETECTORS, Values, fits,
+    detectors::{Detectors, is_close_to_model},
     resolve::{self, Resolved},
+    tuning::{FIRST_EPOCH, PROVING_LEAPS, PROVING_TRAVEL},
+    values::{MAX_DETECTORS, Values},
 };
-
-/// The frames of the first epoch. Each is twice as long as the last, and the envelope is that of
-/// two, so a glitch is forgotten in time, however slowly the shaft turns.
-const FIRST_EPOCH: u32 = 128;
 
 #[derive(Clone, Debug)]
 pub(super) struct Envelope {
     /// Each detector's least and greatest level, in the last epoch and in this one.
     extremes: [[(i32, i32); MAX_DETECTORS]; 2],
+    /// How many detectors there are; 0 to start afresh.
     count: usize,
     frames: u32,
-    /// The last window that fitted, the symbols that the windows have slid by, and how many have
-    /// leapt further and yet fitted closely.
+    /// The last window that fitted.
     window: u32,
+    /// The symbols that the windows have slid by, net.
     travel: i32,
+    /// How many windows have moved further than a slide, and yet fitted closely.
     leaps: usize,
     /// The detectors that those windows have shown light, and dark.
-    shown: [u32; 2],
+    shown_light: u32,
+    shown_dark: u32,
 }
 
 impl Envelope {
@@ -33,7 +38,8 @@ impl Envelope {
         window: 0,
         travel: 0,
         leaps: 0,
-        shown: [0; 2],
+        shown_light: 0,
+        shown_dark: 0,
     };
 
     pub(super) const fn forget(&mut self) {
@@ -59,30 +65,82 @@ impl Envelope {
         })
     }
 
-    /// Takes what the model made of that frame, if it fitted. Returns whether `2n` symbols have now
-    /// gone by, and every detector has seen both light and dark.
+    /// Takes what the model made of that frame, if it fitted. Returns whether the model is now proven,
+    /// on a track of order `n`.
     pub(super) fn is_proven_by(&mut self, resolved: Option<Resolved>, n: usize) -> bool {
         let Some(Resolved { window, misfit, .. }) = resolved else {
-            (self.travel, self.leaps) = (self.travel / 2, self.leaps / 2);
+            self.travel /= 2;
+            self.leaps /= 2;
             return false;
         };
         let bits = window.bits as u32;
-        match resolve::shift(core::mem::replace(&mut self.window, bits), bits, self.count) {
+        let last = core::mem::replace(&mut self.window, bits);
+        match resolve::shift(last, bits, self.count) {
             Some(by) => self.travel = self.travel.saturating_add(by),
-            None if fits(CLOSELY * CLOSELY * misfit, self.count) => {
+            None if is_close_to_model(misfit, self.count) => {
                 self.leaps = self.leaps.saturating_add(1)
             }
             None => {
-                (self.travel, self.leaps) =
-                    (self.travel - self.travel.signum(), self.leaps.saturating_sub(1))
+                self.travel -= self.travel.signum();
+                self.leaps = self.leaps.saturating_sub(1);
             }
         }
-        self.shown = if (self.travel, self.leaps) == (0, 0) {
-            [0; 2]
+
+        // After a glitch, one detector seems never to change, and its range is not to be adopted.
+        if self.travel == 0 && self.leaps == 0 {
+            (self.shown_light, self.shown_dark) = (0, 0);
         } else {
-            [self.shown[0] | !bits, self.shown[1] | bits]
-        };
-        let has_moved = self.travel.unsigned_abs() as usize >= 2 * n || self.leaps >= 4 * n;
-        has_moved && (self.shown[0] & self.shown[1]).trailing_ones() as usize >= self.count
+            self.shown_light |= !bits;
+            self.shown_dark |= bits;
+        }
+        let has_moved = self.travel.unsigned_abs() as usize >= PROVING_TRAVEL * n
+            || self.leaps >= PROVING_LEAPS * n;
+        has_moved && (self.shown_light & self.shown_dark).trailing_ones() as usize >= self.count
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        Window,
+        locate::window::fixtures::{disc, window_at},
+    };
+
+    /// The frame that proves a model, from the windows at `index(frame)` with their `stuck` bits dark.
+    fn proven_at(index: fn(i64) -> i64, misfit: i32, stuck: u64) -> Option<i64> {
+        let (track, mut envelope) = (disc(256), Envelope { count: 12, ..Envelope::NEW });
+        (0..200).find(|&frame| {
+            let bits =
+                Window::from_symbols(&window_at(track.pattern(), index(frame), 12)).unwrap().bits;
+            let window = Window::packed(bits | stuck, 12);
+            envelope.is_proven_by(Some(Resolved { window, misfit, is_sure: true }), 8)
+        })
+    }
+
+    #[test]
+    fn a_model_is_proven_by_2n_symbols_of_sliding_or_4n_close_leaps() {
+        let loose = 12 * 120 * 120;
+        assert_eq!(proven_at(|frame| 100 + frame, loose, 0), Some(16));
+        assert_eq!(proven_at(|frame| 200 - frame / 3, loose, 0), Some(48));
+        assert_eq!(proven_at(|frame| 100 + 37 * frame, 0, 0), Some(31));
+        assert_eq!(proven_at(|frame| 100 + 37 * frame, loose, 0), None);
+    }
+
+    #[test]
+    fn shaking_proves_nothing_and_nor_does_a_row_with_a_stuck_detector() {
+        assert_eq!(proven_at(|frame| 100 + frame % 2, 0, 0), None);
+        assert_eq!(proven_at(|frame| 100 + frame, 0, 1 << 5), None);
+    }
+
+    #[test]
+    fn a_glitch_is_forgotten_after_two_epochs() {
+        let mut envelope = Envelope::NEW;
+        for frame in 1..400 {
+            let level: u16 = if frame == 3 { 60_000 } else { 100 + frame % 2 * 800 };
+            let model = envelope.widen(&Values::levels(&[level], false, false).unwrap());
+            let light = if (3..256).contains(&frame) { 60_000 } else { 900 };
+            assert_eq!(model.each[0].light, 1024 * light, "frame {frame}");
+        }
     }
 }

@@ -1,51 +1,57 @@
 //! Improving the model of a row from the frames that it has placed.
 //!
-//! Levels, skews and the halo follow what the fit leaves over. The aperture cannot, since a wrong
-//! one only bends the fraction and leaves nothing over. But a shaft that turns steadily spends
-//! equal time on each part of a symbol, and the aperture is corrected until its positions do.
+//! Levels, skews and the halo follow what the fit leaves over, by least mean squares. The aperture
+//! cannot, since a wrong one only bends the fraction and leaves nothing over. But a shaft that turns
+//! steadily spends equal time on each part of a symbol, and the aperture is corrected until its
+//! positions do.
 
 use super::{
-    Detectors, ONE, Values,
-    detectors::{FINE, SETTLED},
-    fit::{Fitted, Stretch, expected},
+    detectors::{Detectors, FINE_BITS},
+    fit::{Fitted, Stretch, expected_ink},
+    tuning::{
+        APERTURE_FRAMES, FIRST_RATE_SHIFT, MAX_APERTURE_EXCESS, MAX_APERTURE_HALVINGS, MIN_EIGHTHS,
+        MIN_MOVE, NEAR_BORDER, NOISE_SHIFT, SETTLING_CORRECTIONS, SLOPE_STEP, STEADY_PARTS,
+        UPDATES_TO_HALVE_RATE,
+    },
+    values::{ONE, Values},
 };
 use crate::Pattern;
 
-/// A frame teaches nothing new until the shaft has moved this far.
-const MIN_MOVE: i64 = ONE as i64 / 16;
-/// A slope is taken over twice this distance.
-const SLOPE_STEP: i32 = ONE / 16;
-/// Positions within this of a border are counted against the rest.
-const NEAR_BORDER: i32 = ONE / 5;
-/// The aperture is corrected from this many frames, if they fall in this many eighths of a symbol.
-/// With fewer, the frames keep time with the symbols.
-const MIN_FRAMES: u32 = 48;
-const MIN_EIGHTHS: u32 = 5;
-
 #[derive(Clone, Debug)]
-pub(super) struct Tuning {
+pub(super) struct Learner {
     /// The last frame's index and fraction.
     last: Option<(u64, i32)>,
-    /// The travel since the last lesson, and within the symbol that is being timed.
-    since_lesson: i64,
-    since_lap: i64,
-    /// That symbol's frames, and the number in the one before, signed by its direction.
-    lap: Census,
-    last_lap: i64,
+    travel_since_update: i64,
+    /// The travel within the symbol that is being timed, and its frames.
+    travel_in_symbol: i64,
+    this_symbol: Fractions,
+    /// How many frames the symbol before it had, signed by the direction.
+    frames_of_last_symbol: i64,
     /// The frames of the symbols that were passed at a steady speed.
-    steady: Census,
+    steady: Fractions,
 }
 
+/// How the fractions of some frames are spread over a symbol.
 #[derive(Clone, Copy, Debug)]
-struct Census {
+struct Fractions {
     frames: u32,
     near_border: u32,
     /// A bit for each eighth of a symbol that has been seen.
     eighths: u8,
 }
 
-impl Census {
+impl Fractions {
     const EMPTY: Self = Self { frames: 0, near_border: 0, eighths: 0 };
+
+    #[inline(always)]
+    fn of(fraction: i32) -> Self {
+        let is_near_border = !(NEAR_BORDER..ONE - NEAR_BORDER).contains(&fraction);
+        Self {
+            frames: 1,
+            near_border: is_near_border.into(),
+            eighths: 1 << (fraction * 8 / ONE % 8),
+        }
+    }
 
     const fn add(&mut self, other: Self) {
         self.frames = self.frames.saturating_add(other.frames);
@@ -54,20 +60,20 @@ impl Census {
     }
 }
 
-impl Tuning {
+impl Learner {
     pub(super) const NEW: Self = Self {
         last: None,
-        since_lesson: 0,
-        since_lap: 0,
-        lap: Census::EMPTY,
-        last_lap: 0,
-        steady: Census::EMPTY,
+        travel_since_update: 0,
+        travel_in_symbol: 0,
+        this_symbol: Fractions::EMPTY,
+        frames_of_last_symbol: 0,
+        steady: Fractions::EMPTY,
     };
 
     /// Takes a frame that was `fitted` to `stretch`, and lies in symbol `index`.
     pub(super) fn learn(
         &mut self,
-        detectors: &mut Detectors,
+        model: &mut Detectors,
         pattern: &Pattern,
         index: u64,
         inks: &Values,
@@ -78,87 +84,147 @@ impl Tuning {
         let Some((last_index, last_fraction)) = self.last.replace((index, fraction)) else {
             return;
         };
-        let moved = pattern.distance(last_index, index).clamp(-2, 2) * i64::from(ONE)
-            + i64::from(fraction - last_fraction);
-        self.since_lesson += moved;
-        if self.since_lesson.abs() >= MIN_MOVE {
-            self.since_lesson = 0;
-            follow_residuals(detectors, inks, stretch, fitted);
+        // Any move of two symbols is past both thresholds, and a longer one could overflow.
+        let symbols = pattern.distance(last_index, index).clamp(-2, 2);
+        let moved = symbols * i64::from(ONE) + i64::from(fraction - last_fraction);
+        self.travel_since_update += moved;
+        if self.travel_since_update.abs() >= i64::from(MIN_MOVE) {
+            self.travel_since_update = 0;
+            follow_residuals(model, inks, stretch, fitted);
         }
-        self.count(moved, fraction);
-        if self.steady.frames >= MIN_FRAMES {
-            even_out(detectors, core::mem::replace(&mut self.steady, Census::EMPTY));
+        self.count_fraction(moved, fraction);
+        if self.steady.frames >= APERTURE_FRAMES {
+            correct_aperture(model, core::mem::replace(&mut self.steady, Fractions::EMPTY));
         }
-        detectors.bound();
+        model.clamp();
     }
 
-    fn count(&mut self, moved: i64, fraction: i32) {
-        let near_border = !(NEAR_BORDER..ONE - NEAR_BORDER).contains(&fraction);
-        self.lap.add(Census {
-            frames: 1,
-            near_border: near_border.into(),
-            eighths: 1 << (fraction * 8 / ONE % 8),
-        });
-        self.since_lap += moved;
-        if self.since_lap.abs() < ONE.into() {
+    /// The frames of each symbol's travel count once it is over, if it took as long as the last.
+    fn count_fraction(&mut self, moved: i64, fraction: i32) {
+        self.this_symbol.add(Fractions::of(fraction));
+        self.travel_in_symbol += moved;
+        if self.travel_in_symbol.abs() < i64::from(ONE) {
             return;
         }
-        let lap = core::mem::replace(&mut self.lap, Census::EMPTY);
-        let frames = i64::from(lap.frames) * self.since_lap.signum();
-        // To within a quarter, and one frame for rounding.
-        if frames.signum() == self.last_lap.signum()
-            && (frames - self.last_lap).abs() <= 1 + frames.abs() / 4
+        let symbol = core::mem::replace(&mut self.this_symbol, Fractions::EMPTY);
+        let frames = i64::from(symbol.frames) * self.travel_in_symbol.signum();
+        let last = core::mem::replace(&mut self.frames_of_last_symbol, frames);
+        if frames.signum() == last.signum()
+            && (frames - last).abs() <= 1 + frames.abs() / STEADY_PARTS
         {
-            self.steady.add(lap);
+            self.steady.add(symbol);
         }
-        self.last_lap = frames;
-        self.since_lap %= i64::from(ONE);
+        self.travel_in_symbol %= i64::from(ONE);
     }
 }
 
-/// One step of least mean squares: a sixteenth of the way at first, and in the end a sixty-fourth.
-fn follow_residuals(detectors: &mut Detectors, inks: &Values, stretch: Stretch, fitted: &Fitted) {
-    let (edge, caution) = (detectors.edge(), 4 + u32::from(detectors.lessons) / 100);
-    let (mut first_skew, mut halo) = (None, 0);
-    for ((detector, &ink), symbols) in
-        detectors.each.iter_mut().zip(inks.as_slice()).zip(stretch.surroundings())
-    {
-        let centre = fitted.position + (detector.skew >> FINE);
-        let model = expected(edge, symbols, centre);
-        let residual = ink - model;
-        // The residual as a level, shared between dark and light by how much of each is in view.
-        let level = (i64::from(detector.light - detector.dark) * i64::from(residual))
-            >> (ONE.ilog2() + caution);
-        let dark_part = (level * i64::from(model)) >> ONE.ilog2();
-        detector.dark -= dark_part as i32;
-        detector.light -= (level - dark_part) as i32;
+/// One step of least mean squares: each part of the model moves by the residual, times how much
+/// that part affects it.
+fn follow_residuals(model: &mut Detectors, inks: &Values, stretch: Stretch, fitted: &Fitted) {
+    let edge = model.edge();
+    let rate_shift = FIRST_RATE_SHIFT + u32::from(model.updates) / UPDATES_TO_HALVE_RATE;
+    let (mut first_skew_change, mut halo_change) = (None, 0);
+    let views = inks.as_slice().iter().zip(stretch.surroundings());
+    for (detector, (&ink, symbols)) in model.each.iter_mut().zip(views) {
+        let centre = fitted.position + (detector.skew >> FINE_BITS);
+        let expected = expected_ink(edge, symbols, centre);
+        let residual = ink - expected;
 
-        let rise = expected(edge, symbols, centre + SLOPE_STEP)
-            - expected(edge, symbols, centre - SLOPE_STEP);
-        let skew = (residual * rise * ((1 << FINE) / (2 * SLOPE_STEP))) >> caution;
+        // The residual as a level, shared between dark and light by how much of each is in view.
+        let range = i64::from(detector.light - detector.dark);
+        let level_change = (range * i64::from(residual)) >> (ONE.ilog2() + rate_shift);
+        let dark_change = (level_change * i64::from(expected)) >> ONE.ilog2();
+        detector.dark -= dark_change as i32;
+        detector.light -= (level_change - dark_change) as i32;
+
+        let rise = expected_ink(edge, symbols, centre + SLOPE_STEP)
+            - expected_ink(edge, symbols, centre - SLOPE_STEP);
+        let skew_change = (residual * rise * ((1 << FINE_BITS) / (2 * SLOPE_STEP))) >> rate_shift;
         // The first detector defines the position, so the others move in its stead.
-        detector.skew += skew - *first_skew.get_or_insert(skew);
-        halo += residual
-            * (expected(edge.with_halo(ONE), symbols, centre)
-                - expected(edge.with_halo(0), symbols, centre));
+        detector.skew += skew_change - *first_skew_change.get_or_insert(skew_change);
+
+        let effect_of_halo = expected_ink(edge.with_halo(ONE), symbols, centre)
+            - expected_ink(edge.with_halo(0), symbols, centre);
+        halo_change += residual * effect_of_halo;
     }
-    detectors.halo += halo >> (ONE.ilog2() - FINE + caution);
+    model.halo += halo_change >> (ONE.ilog2() - FINE_BITS + rate_shift);
     // The fit has used up one of the residuals.
     let variance = fitted.misfit.checked_div(inks.count as i32 - 1).unwrap_or(0);
-    detectors.variance += (variance - detectors.variance) >> 4;
-    detectors.lessons = detectors.lessons.saturating_add(1);
+    model.variance += (variance - model.variance) >> NOISE_SHIFT;
+    model.updates = model.updates.saturating_add(1);
 }
 
 /// Too many positions near a border mean that the detectors see more than the model has them see.
-fn even_out(detectors: &mut Detectors, census: Census) {
-    if census.eighths.count_ones() < MIN_EIGHTHS {
+fn correct_aperture(model: &mut Detectors, fractions: Fractions) {
+    if fractions.eighths.count_ones() < MIN_EIGHTHS {
         return;
     }
-    let share = (u64::from(census.near_border) * ONE as u64)
-        .checked_div(census.frames.into())
-        .unwrap_or(0) as i32;
-    let excess = (share * ONE / (2 * NEAR_BORDER) - ONE).clamp(-ONE / 2, ONE / 2);
-    let caution = 1 + u32::from(detectors.aperture_lessons / SETTLED).min(3);
-    detectors.aperture += ((detectors.aperture >> ONE.ilog2()) * excess) >> caution;
-    detectors.aperture_lessons = detectors.aperture_lessons.saturating_add(1);
+    let near_border = u64::from(fractions.near_border) * ONE as u64;
+    let share = near_border.checked_div(fractions.frames.into()).unwrap_or(0) as i32;
+    let even_share = 2 * NEAR_BORDER;
+    let excess = (share * ONE / even_share - ONE).clamp(-MAX_APERTURE_EXCESS, MAX_APERTURE_EXCESS);
+    let halvings = u32::from(model.aperture_corrections / SETTLING_CORRECTIONS);
+    let rate_shift = 1 + halvings.min(MAX_APERTURE_HALVINGS);
+    model.aperture += ((model.aperture >> ONE.ilog2()) * excess) >> rate_shift;
+    model.aperture_corrections = model.aperture_corrections.saturating_add(1);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::locate::{
+        Fix,
+        levels::{
+            fit::fit,
+            fixtures::{IdealRow, ROW, real},
+        },
+        window::fixtures::disc,
+    };
+
+    /// `model`, after so many frames of `row` at a steady `speed`.
+    fn learnt(mut model: Detectors, row: IdealRow, speed: f64, frames: u32) -> Detectors {
+        let (track, mut learner) = (disc(256), Learner::NEW);
+        let pattern = track.pattern();
+        for position in (0..frames).map(|frame| (100.3 + speed * f64::from(frame)) % 256.0) {
+            let fix = Fix { checked: true, ..Fix::at(position as u64) };
+            let inks = model.inks(&row.levels(pattern, position)).unwrap();
+            let stretch = Stretch::about(pattern, fix.index, |index| pattern.word_at(index));
+            if let Ok(fitted) = fit(&model, &inks, stretch, &fix) {
+                let index =
+                    pattern.offset(fix.index, fitted.position.div_euclid(ONE).into()).unwrap();
+                learner.learn(&mut model, pattern, index, &inks, stretch, &fitted);
+            }
+        }
+        model
+    }
+
+    #[test]
+    fn levels_and_a_detector_s_place_are_learnt() {
+        let mut wrong = ROW.model();
+        wrong.each[5].light -= 80 * 1024;
+        wrong.each[7].dark += 60 * 1024;
+        let row = IdealRow { skew: 0.15, ..ROW };
+        let model = learnt(wrong, row, 0.31, 800);
+        for (found, truth) in model.each.iter().zip(row.model().each) {
+            assert!(real(found.skew.abs_diff(truth.skew) as i32 >> FINE_BITS) < 0.02, "{found:?}");
+            let worst = found.light.abs_diff(truth.light).max(found.dark.abs_diff(truth.dark));
+            assert!(worst < 15 * 1024, "{found:?}");
+        }
+    }
+
+    #[test]
+    fn the_aperture_is_learnt_from_a_steady_shaft() {
+        for aperture in [0.55, 1.1] {
+            let model = learnt(ROW.model(), IdealRow { aperture, ..ROW }, 0.137, 1200);
+            let found = real(model.aperture >> FINE_BITS);
+            assert!((found / aperture - 1.0).abs() < 0.12, "{found} for {aperture}");
+        }
+    }
+
+    #[test]
+    fn a_rest_teaches_nothing_and_frames_in_time_with_the_symbols_no_aperture() {
+        let row = IdealRow { aperture: 1.1, ..ROW };
+        assert_eq!(learnt(ROW.model(), row, 0.0, 100), ROW.model());
+        assert_eq!(learnt(ROW.model(), row, 0.5, 200).aperture, ROW.model().aperture);
+    }
 }

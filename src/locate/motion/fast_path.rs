@@ -10,7 +10,8 @@
 //! That is all that it promises, and it is not quite the full search:
 //!
 //! - It does not look at places with two errors or more. Where the chosen place has a high transition
-//!   cost, one of those can be near enough for the full search to withhold `checked`, or to prefer it.
+//!   cost, one of those can be near enough for the full search to withhold `checked`, to refuse
+//!   the frame, or to prefer that place.
 //! - It keeps no rival for the next frame, where the full search keeps all that are within a jump.
 //! - It gives no discount for a window that repeats, and learns nothing of the order of switching.
 

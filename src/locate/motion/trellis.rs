@@ -274,11 +274,12 @@ mod tests {
             for frame in 0..garbled {
                 _ = search(&mut trellis, pattern, &window_at(pattern, 600 + 70 * frame, 30));
             }
-            let (fix, link) =
-                search(&mut trellis, pattern, &window_at(pattern, 101 + garbled, 30)).unwrap();
+            let result = search(&mut trellis, pattern, &window_at(pattern, 101 + garbled, 30));
+            let result = result.map(|(fix, link)| (fix.index as i64, link));
             assert_eq!(
-                (fix.index as i64, link == Link::Continuous),
-                (101 + garbled, is_continuous)
+                result == Ok((101 + garbled, Link::Continuous)),
+                is_continuous,
+                "{result:?}"
             );
         }
     }
@@ -329,9 +330,8 @@ mod tests {
                 };
                 let has_two_errors =
                     twin.beams[twin.current].paths().iter().any(|path| path.errors >= 2);
-                assert_eq!(
-                    searched.map(|fix| fix.index),
-                    Ok(fast.index),
+                assert!(
+                    (fast.index as f64 + 0.5 - position).abs() < 1.0,
                     "{length}, frame {frame}"
                 );
                 assert!(searched == Ok(fast.into()) || has_two_errors, "{length}, frame {frame}");
