@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::{
     Calibration, CalibrationError, Findings, Identity, Map, Seat, deviation,
-    lap::{Lap, MIN_FIXES, Visit},
+    trajectory::{Lap, MIN_FIXES, Visit},
     log::{self, Entry, Kept, Log},
     mean,
     pixels::{self, Pixels},

@@ -5,7 +5,7 @@ use core::{f64::consts::TAU, fmt};
 
 use super::{
     Calibration, Means, Seat, deviation,
-    lap::Lap,
+    trajectory::Lap,
     mean,
     pixels::Pixels,
     regression::{Regression, Sites},

@@ -4,7 +4,7 @@ use alloc::{boxed::Box, vec, vec::Vec};
 
 use super::{
     CalibrationError,
-    lap::{COARSE, Visit},
+    trajectory::{COARSE, Visit},
     median,
 };
 use crate::{

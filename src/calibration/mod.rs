@@ -37,7 +37,7 @@ mod error;
 #[cfg(feature = "std")]
 mod file;
 mod findings;
-mod lap;
+mod trajectory;
 mod log;
 mod pixels;
 mod reference;

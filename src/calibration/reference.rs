@@ -6,7 +6,7 @@ use core::f64::consts::TAU;
 
 use super::{
     CalibrationError,
-    lap::Lap,
+    trajectory::Lap,
     median,
     regression::{Regression, Sites},
 };

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use super::{
     curve::Curve,
-    lap::Lap,
+    trajectory::Lap,
     mean,
     regression::{Regression, Sites},
 };

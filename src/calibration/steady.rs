@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::{
     CalibrationError,
     curve::{Curve, Domain, LIMP},
-    lap::Lap,
+    trajectory::Lap,
     regression::{Regression, Sites},
 };
 
