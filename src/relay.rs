@@ -91,3 +91,22 @@ impl<T: AsTrack> Encoder<T> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Design, Shape};
+
+    #[test]
+    fn each_reason_comes_back_and_any_other_comes_as_the_first() {
+        let mut encoder = Encoder::new(Design::new(Shape::disc(80.0, 8.0)).positions(16).unwrap());
+        let listed = reasons().map(|reason| (reason, reason));
+        for (sent, received) in listed.into_iter().chain([(Refusal::NotFlat, Refusal::NotOnTrack)])
+        {
+            let report = Report::from(&encoder.read(sent));
+            assert_eq!(encoder.relay(&report, Origin::default()).reason, Some(received));
+        }
+        let unknown = encoder.relay(&Report(Outcome::Refused(200)), Origin::default());
+        assert_eq!(unknown.reason, Some(Refusal::NotOnTrack));
+    }
+}

@@ -1,66 +1,45 @@
 //! Takes the frames of a lap, and learns first the sensor and then the errors.
+//!
+//! Each frame is kept, and read at once so that the cover of the track can be shown. A fit learns the
+//! sensor from the whole log, reads it all again with that, and measures the errors of those fixes.
 
 use alloc::{boxed::Box, vec::Vec};
-use core::ops::Range;
 
 use super::{
-    Calibration, CalibrationError, Findings, Identity, Map, Seat, deviation,
-    trajectory::{Lap, MIN_FIXES, Visit},
+    error::CalibrationError,
+    findings::Findings,
     log::{self, Entry, Kept, Log},
-    mean,
-    pixels::{self, Pixels},
-    reference,
-    regression::{Regression, Sites, is_mild},
-    ruler, steady,
+    means::Means,
+    record::{Calibration, Identity, Map},
+    reference, ruler,
+    sensor::SensorLog,
+    statistics::{mean, rounded},
+    steady,
+    trajectory::{Sample, Trajectory},
+    tuning::{FIRST_REVIEW, MIN_FIXES, SECTORS},
+    verdict,
 };
 use crate::{
     Encoder, Refusal, Settings, Shape, Track,
-    advice::OwnedFrame,
+    advice::{OwnedFrame, are_many_foreign},
     encoder::{Mounting, corrected},
     frame::{Frame, Origin},
-    locate::levels::Description,
     track::CalibratedFor,
     vision::Picture,
 };
-
-const SECTORS: usize = 48;
-/// The mounting is first sought in so many frames, and again each time that they have doubled.
-const FIRST_REVIEW: usize = 16;
-/// So many scans show which pixels are real, and how each responds.
-const SCANS: usize = 512;
-/// A fit follows each pixel a little, and so hides some of its unevenness. The next finds the rest.
-const PIXEL_ROUNDS: usize = 2;
-/// A row is learnt a little at a time, so its log is read again and again.
-const ROW_ROUNDS: usize = 6;
-/// Beyond these shares, of the frames as outliers and of the track as an error, it is something else
-/// that has been measured.
-const MAX_OUTLIERS: f64 = 0.2;
-const MAX_ERROR: f64 = 0.03;
-const MAX_SCATTER: f64 = 0.01;
-
-/// What shows the true place of each frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Means {
-    /// The value that was given with each frame: of a stage, a stepper or another encoder, in any
-    /// unit, from any zero and in either direction.
-    Reference,
-    /// The frames' times, over three laps or more at a speed that may drift.
-    Steady,
-    /// Nothing. Scans of a disc measure it themselves; of anything else only the sensor is learnt.
-    Unaided,
-}
 
 /// Learns one installation from its frames, in time and memory that grow as they do.
 #[derive(Clone, Debug)]
 pub struct Calibrator {
     identity: Identity,
     given: Settings,
+    /// Of a strip's reference, in mm.
     unit: Option<f64>,
     log: Log,
     /// Reads each frame as it comes, in the mounting that seems right so far.
     encoder: Encoder<Track<'static>>,
     settings: Settings,
+    /// Whether it has placed a frame in each sector of the track.
     seen: [bool; SECTORS],
 }
 
@@ -145,212 +124,121 @@ impl Calibrator {
     /// # Errors
     /// With what to do, if they are too few, or do not bear out the `means`.
     pub fn fit(&self, means: Means) -> Result<(Calibration, Findings), CalibrationError> {
-        let (mut calibration, settings) = self.learn_sensor()?;
+        let (mut calibration, settings) =
+            self.sensor_log().learn(self.identity.clone(), self.best_settings())?;
+        let kind = calibration.sensor.frames;
         let track = calibration.install(self.track().clone())?;
         let results = self.log.read(&mut Encoder::with_settings(&track, settings)?);
-        let visits = sound(&results)?;
+        let samples = verdict::placed(&results)?;
         let foreign = results.iter().filter(|result| matches!(result, Err(Refusal::NotOnTrack)));
-        if matches!(calibration.sensor.frames, CalibratedFor::Scans | CalibratedFor::Pictures)
-            && crate::advice::are_many_foreign(foreign.count() as u64, results.len() as u64)
+        if matches!(kind, CalibratedFor::Scans | CalibratedFor::Pictures)
+            && are_many_foreign(foreign.count() as u64, results.len() as u64)
         {
             return Err(CalibrationError::Foreign);
         }
-        let mut report = Findings::new(&track, &calibration, visits.len(), results.len());
 
-        let is_ruler = calibration.sensor.frames == CalibratedFor::Scans
-            && matches!(track.shape(), Shape::Disc { .. });
-        if means != Means::Unaided || is_ruler {
-            let (lap, sites, regression) = self.measure(means, &visits, &mut report)?;
-            judge(means, &lap, &regression)?;
-            // A lap's errors have no mean, and a strip's start from its first mark.
-            let curve = &regression.curve;
-            let base = if lap.is_closed { mean(curve.values()) } else { curve.at(0.0) };
-            calibration.map = Map::of(&track, &curve.map(|error| error - base));
-            report.note_errors(&track, means, (&lap, &sites), &regression, base);
+        let mut findings = Findings::new(&track, &calibration, samples.len(), results.len());
+        let is_own_ruler =
+            kind == CalibratedFor::Scans && matches!(track.shape(), Shape::Disc { .. });
+        if means != Means::Unaided || is_own_ruler {
+            calibration.map = self.measure(means, &samples, &mut findings)?;
         }
 
+        // The zero is a true position, so it is worked out with the errors applied.
         let track = calibration.install(track)?;
         let zero =
-            self.given.zero_on(&track)?.unwrap_or_else(|| corrected(visits[0].place, &track));
-        calibration.map.zero = super::rounded(
-            track.nominal_degrees(zero).or(track.nominal_mm(zero)).unwrap_or(0.0),
-            6,
-        );
-        Ok((calibration, report))
+            self.given.zero_on(&track)?.unwrap_or_else(|| corrected(samples[0].place, &track));
+        let zero = track.nominal_degrees(zero).or(track.nominal_mm(zero)).unwrap_or(0.0);
+        calibration.map.zero = rounded(zero, 6);
+        Ok((calibration, findings))
     }
 
     fn track(&self) -> &Track<'static> {
         self.encoder.track()
     }
 
+    fn sensor_log(&self) -> SensorLog<'_> {
+        SensorLog { track: self.track(), log: &self.log, given: self.given }
+    }
+
+    fn best_settings(&self) -> Settings {
+        self.sensor_log().best_settings().unwrap_or(self.settings)
+    }
+
     fn push(&mut self, entry: Entry) -> Result<(), CalibrationError> {
         self.log.push(entry)?;
         let count = self.log.entries.len();
-        let is_due = count >= FIRST_REVIEW && count.is_power_of_two();
-        let better = is_due.then(|| self.review()).filter(|&better| better != self.settings);
-        if let Some(settings) = better {
-            self.remount(settings)?;
+        let mut first_unread = count - 1;
+        if count >= FIRST_REVIEW && count.is_power_of_two() {
+            let best = self.best_settings();
+            if best != self.settings {
+                self.remount(best)?;
+                first_unread = 0;
+            }
         }
-        let sectors = self.coverage().len() as f64 / self.identity.positions as f64;
-        for entry in &self.log.entries[if better.is_some() { 0 } else { count - 1 }..] {
-            let place = log::place(&entry.read(&mut self.encoder));
-            place
-                .into_iter()
-                .for_each(|place| self.seen[((place * sectors) as usize).min(SECTORS - 1)] = true);
+        let sectors_for_a_symbol = self.coverage().len() as f64 / self.identity.positions as f64;
+        for entry in &self.log.entries[first_unread..] {
+            if let Some(place) = log::place(&entry.read(&mut self.encoder)) {
+                self.seen[((place * sectors_for_a_symbol) as usize).min(SECTORS - 1)] = true;
+            }
         }
         Ok(())
     }
 
     fn remount(&mut self, settings: Settings) -> Result<(), CalibrationError> {
         self.encoder = Encoder::with_settings(self.track().clone(), settings)?;
-        (self.settings, self.seen) = (settings, [false; SECTORS]);
+        self.settings = settings;
+        self.seen = [false; SECTORS];
         Ok(())
     }
 
-    /// The pixels and the mounting that suit the frames so far.
-    fn review(&self) -> Settings {
-        match self.log.sensor() {
-            Some(CalibratedFor::Pictures) => self.settings,
-            Some(CalibratedFor::Scans) => {
-                let (real, _) = self.real_pixels(&self.log.scans(SCANS, |_| true));
-                self.log.mounted(self.track(), self.given.pixels(real))
-            }
-            _ => self.log.mounted(self.track(), self.given),
-        }
-    }
-
-    fn real_pixels(&self, scans: &[&[f32]]) -> (Range<usize>, Vec<usize>) {
-        let length = scans.first().map_or(0, |scan| scan.len());
-        pixels::real(scans, self.given.pixels.map(|(start, end)| start..end.unwrap_or(length)))
-    }
-
-    /// A calibration with no errors yet, and the settings that go with it.
-    fn learn_sensor(&self) -> Result<(Calibration, Settings), CalibrationError> {
-        let (mut settings, track) = (self.review(), self.track());
-        let mut encoder = Encoder::with_settings(track, settings)?;
-        let results = self.log.read(&mut encoder);
-        let frames = self
-            .log
-            .sensor()
-            .ok_or(CalibrationError::FewFixes { placed: 0, frames: results.len() })?;
-        let Mounting { reversed, inverted } = settings.mounting;
-        let sensor = Seat { frames, reversed, inverted };
-        let mut calibration = Calibration {
-            track: self.identity.clone(),
-            sensor,
-            scan: None,
-            row: None,
-            map: Map::default(),
-        };
-
-        if frames == CalibratedFor::Levels {
-            for _ in 0..ROW_ROUNDS {
-                encoder.restart();
-                sound(&self.log.read(&mut encoder))?;
-            }
-            calibration.row = Some(
-                encoder
-                    .detectors()
-                    .and_then(Description::of)
-                    .ok_or(CalibrationError::ShortTravel)?,
-            );
-        } else {
-            sound(&results)?;
-        }
-        if frames == CalibratedFor::Scans {
-            // A rest would teach each pixel the marks that lay over it.
-            let mut last = None;
-            let has_moved = |at: usize| {
-                results[at]
-                    .is_ok_and(|visit| last.replace(visit.place as u64) != Some(visit.place as u64))
-            };
-            let scans = self.log.scans(SCANS, has_moved);
-            let real = self.real_pixels(&scans);
-            settings = settings.pixels(real.0.clone());
-            for _ in 0..PIXEL_ROUNDS {
-                let track = calibration.install(track.clone())?;
-                let learnt =
-                    Pixels::learn(&mut Encoder::with_settings(&track, settings)?, &scans, &real);
-                calibration.scan = Some(
-                    learnt
-                        .filter(|_| scans.len() >= MIN_FIXES)
-                        .ok_or(CalibrationError::ShortTravel)?,
-                );
-            }
-        }
-        Ok((calibration, settings))
-    }
-
+    /// The errors of `samples` by these `means`, which are also noted in `findings`.
     fn measure(
         &self,
         means: Means,
-        visits: &[Visit],
-        report: &mut Findings,
-    ) -> Result<(Lap, Sites, Regression), CalibrationError> {
-        let (has_it, lack): (fn(&Visit) -> Option<f64>, _) = match means {
-            Means::Reference => (|visit| visit.reference, CalibrationError::NoReference),
-            Means::Steady => (|visit| visit.seconds, CalibrationError::NoTimes),
-            Means::Unaided => (|visit| visit.scale, CalibrationError::ShortTravel),
-        };
-        let usable: Vec<Visit> =
-            visits.iter().copied().filter(|visit| has_it(visit).is_some()).collect();
-        let lap = Lap::new(self.track(), &usable);
-        if 2 * usable.len() < visits.len() {
-            return Err(lack);
-        }
-        let sites = lap.sites()?;
-        if lap.visits.len() < MIN_FIXES {
-            return Err(CalibrationError::FewFixes {
-                placed: lap.visits.len(),
-                frames: report.frames,
-            });
+        samples: &[Sample],
+        findings: &mut Findings,
+    ) -> Result<Map, CalibrationError> {
+        let track = self.track();
+        let trajectory = Trajectory::new(track, &usable(means, samples)?);
+        let sites = trajectory.sites()?;
+        if trajectory.samples.len() < MIN_FIXES {
+            let placed = trajectory.samples.len();
+            return Err(CalibrationError::FewFixes { placed, frames: findings.frames });
         }
         let regression = match means {
             Means::Reference => {
-                let comparison = reference::compare(&lap, &sites, self.track().pitch(), self.unit)?;
-                report.note_reference(self.track(), comparison.lag, comparison.pitch);
+                let comparison = reference::compare(&trajectory, &sites, track.pitch(), self.unit)?;
+                findings.note_reference(track, comparison.lag, comparison.pitch);
                 comparison.regression
             }
-            Means::Steady => steady::compare(&lap, &sites)?,
-            Means::Unaided => ruler::measure(&lap, &sites),
+            Means::Steady => steady::compare(&trajectory, &sites)?,
+            Means::Unaided => ruler::measure(&trajectory, &sites),
         };
-        Ok((lap, sites, regression))
+        verdict::judge(means, &trajectory, &regression)?;
+
+        // A lap's errors have no mean, and a strip's start from its first mark.
+        let curve = &regression.curve;
+        let base = if trajectory.is_closed { mean(curve.values()) } else { curve.at(0.0) };
+        findings.note_errors(track, means, &sites, &regression, trajectory.noise(), base);
+        Ok(Map::of(track, &curve.map(|error| error - base)))
     }
 }
 
-/// The visits, if most frames gave one.
-fn sound(results: &[Result<Visit, Refusal>]) -> Result<Vec<Visit>, CalibrationError> {
-    let visits: Vec<Visit> = results.iter().flatten().copied().collect();
-    let refusals = || results.iter().filter_map(|result| result.err());
-    // Boyer and Moore's vote, which finds any that is in the majority.
-    let commonest = refusals().fold(None, |leader, refusal| match leader {
-        Some((leader, lead)) if leader == refusal => Some((leader, lead + 1)),
-        Some((leader, lead @ 1..)) => Some((leader, lead - 1)),
-        _ => Some((refusal, 1_usize)),
-    });
-    match commonest {
-        Some((refusal, _)) if 2 * visits.len() < results.len() => {
-            Err(CalibrationError::Unplaced(refusal))
-        }
-        _ if visits.len() < MIN_FIXES => {
-            Err(CalibrationError::FewFixes { placed: visits.len(), frames: results.len() })
-        }
-        _ => Ok(visits),
+/// The samples that have what these `means` need, if most do.
+fn usable(means: Means, samples: &[Sample]) -> Result<Vec<Sample>, CalibrationError> {
+    let is_usable = |sample: &Sample| match means {
+        Means::Reference => sample.reference.is_some(),
+        Means::Steady => sample.seconds.is_some(),
+        Means::Unaided => sample.scale.is_some(),
+    };
+    let usable: Vec<Sample> = samples.iter().copied().filter(is_usable).collect();
+    if 2 * usable.len() < samples.len() {
+        return Err(match means {
+            Means::Reference => CalibrationError::NoReference,
+            Means::Steady => CalibrationError::NoTimes,
+            Means::Unaided => CalibrationError::ShortTravel,
+        });
     }
-}
-
-/// Refuses errors that no track has, or that are as doubtful as they are large.
-fn judge(means: Means, lap: &Lap, regression: &Regression) -> Result<(), CalibrationError> {
-    let (size, doubt) = (deviation(regression.curve.values()), regression.doubt());
-    let is_plausible = regression.outliers() as f64 <= MAX_OUTLIERS * lap.visits.len() as f64
-        && size <= MAX_ERROR * lap.length
-        && is_mild(&regression.curve)
-        && (means == Means::Unaided || regression.scatter <= (MAX_SCATTER * lap.length).max(1.0));
-    let is_sure = doubt <= size / 2.0 || doubt <= 2.0 * lap.noise();
-    match means {
-        _ if is_plausible && is_sure => Ok(()),
-        Means::Steady => Err(CalibrationError::NotSteady),
-        Means::Reference if !is_plausible => Err(CalibrationError::NotFollowing),
-        _ => Err(CalibrationError::Noisy),
-    }
+    Ok(usable)
 }

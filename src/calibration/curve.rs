@@ -1,11 +1,15 @@
 //! A smooth curve by least squares: a quadratic B-spline on even knots, in time linear in the points.
+//!
+//! Three control points act at each place, so the normal equations are a narrow band, with two full
+//! rows if the curve is closed. A small cost on each bend carries the curve over gaps in the points.
 
 use alloc::{vec, vec::Vec};
 
-/// What a bend costs, beside the points on one knot. It carries a curve over a gap.
-pub(super) const STIFF: f64 = 1e-3;
-/// The same, where every knot has points and the curve must not be biased.
-pub(super) const LIMP: f64 = 1e-9;
+use super::tuning::LEAST_STIFFNESS;
+
+/// A curve is shown by so many places for each control, and by at least so many in all.
+const PLACES_FOR_A_CONTROL: usize = 4;
+const MIN_PLACES: usize = 256;
 
 /// Where a curve runs. One that is closed ends as it starts.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +20,12 @@ pub(super) struct Domain {
 }
 
 /// A value that was seen at some place, and how much it counts.
-pub(super) type Point = (f64, f64, f64);
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    pub(super) place: f64,
+    pub(super) value: f64,
+    pub(super) weight: f64,
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Curve {
@@ -55,7 +64,8 @@ impl Curve {
         Self { domain, controls: vec![0.0; count] }
     }
 
-    /// The curve of so many controls that lies nearest to `points`.
+    /// The curve of so many controls that lies nearest to `points`. A bend costs `stiffness` times
+    /// the weight of the points on one control.
     pub(super) fn fit(
         domain: Domain,
         count: usize,
@@ -63,11 +73,12 @@ impl Curve {
         points: impl Iterator<Item = Point>,
     ) -> Self {
         let (mut equations, mut total) = (Equations::new(count, domain.is_closed), 0.0);
-        for (place, value, weight) in points {
+        for Point { place, value, weight } in points {
             equations.add(domain.shares(place, count), value, weight);
             total += weight;
         }
-        for first in 0..if domain.is_closed { count } else { count - 2 } {
+        let bends = if domain.is_closed { count } else { count - 2 };
+        for first in 0..bends {
             let bend = [(first, 1.0), ((first + 1) % count, -2.0), ((first + 2) % count, 1.0)];
             equations.add(bend, 0.0, stiffness * total / count as f64);
         }
@@ -76,15 +87,17 @@ impl Curve {
 
     /// A curve like this one that follows `function`.
     pub(super) fn tracing(&self, function: impl Fn(f64) -> f64) -> Self {
-        let points = self.places().map(|place| (place, function(place), 1.0));
-        Self::fit(self.domain, self.controls.len(), LIMP, points)
+        let points =
+            self.places().map(|place| Point { place, value: function(place), weight: 1.0 });
+        Self::fit(self.domain, self.controls.len(), LEAST_STIFFNESS, points)
     }
 
     /// Beyond its ends, an open curve keeps its mean slope.
     pub(super) fn at(&self, place: f64) -> f64 {
         let Domain { from, to, is_closed } = self.domain;
         let beyond = if is_closed { 0.0 } else { place - place.max(from).min(to) };
-        self.within(place) + if beyond == 0.0 { 0.0 } else { beyond * self.slope() }
+        let rise_beyond = if beyond == 0.0 { 0.0 } else { beyond * self.slope() };
+        self.within(place) + rise_beyond
     }
 
     /// From end to end.
@@ -102,7 +115,7 @@ impl Curve {
 
     /// Even places, close enough to show all of the curve.
     pub(super) fn places(&self) -> impl Iterator<Item = f64> + Clone + use<> {
-        self.domain.places((4 * self.controls.len()).max(256))
+        self.domain.places((PLACES_FOR_A_CONTROL * self.controls.len()).max(MIN_PLACES))
     }
 
     pub(super) fn values(&self) -> impl Iterator<Item = f64> + Clone {
@@ -164,11 +177,13 @@ impl Equations {
                 let known: f64 =
                     shared.map(|at| *self.term(row, at) * *self.term(column, at)).sum();
                 let rest = *self.term(row, column) - known;
-                *self.term(row, column) = match (column < row, rest > 0.0) {
-                    (true, _) => rest / *self.term(column, column),
-                    (_, true) => libm::sqrt(rest),
+                *self.term(row, column) = if column < row {
+                    rest / *self.term(column, column)
+                } else if rest > 0.0 {
+                    libm::sqrt(rest)
+                } else {
                     // A control that nothing determines stays at zero.
-                    _ => f64::INFINITY,
+                    f64::INFINITY
                 };
             }
             let known: f64 =
@@ -184,5 +199,81 @@ impl Equations {
             }
         }
         self.sums
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        calibration::{fixtures::noise, tuning::BRIDGING_STIFFNESS},
+        math::Squares,
+    };
+
+    const OPEN: Domain = Domain { from: 10.0, to: 70.0, is_closed: false };
+    const CLOSED: Domain = Domain { from: 0.0, to: 80.0, is_closed: true };
+
+    /// The B-spline of `degree` on the knots 0, 1, 2 and so on, by the recursion of Cox and de Boor.
+    fn basis(degree: u32, x: f64) -> f64 {
+        if degree == 0 {
+            return f64::from(u8::from((0.0..1.0).contains(&x)));
+        }
+        let order = f64::from(degree + 1);
+        (x * basis(degree - 1, x) + (order - x) * basis(degree - 1, x - 1.0)) / f64::from(degree)
+    }
+
+    /// The share of each of eight controls at `place`. Both domains have a knot every 10.
+    fn shares(domain: Domain, place: f64) -> [f64; 8] {
+        core::array::from_fn(|control| {
+            let x = (place - domain.from) / 10.0 + 2.0 - control as f64;
+            basis(2, if domain.is_closed { x.rem_euclid(8.0) } else { x })
+        })
+    }
+
+    #[test]
+    fn a_curve_is_the_sum_of_its_b_splines_and_is_never_steeper_than_its_controls() {
+        for domain in [OPEN, CLOSED] {
+            let curve = Curve { domain, controls: (0..8).map(noise).collect() };
+            let steepest = curve.slopes().map(f64::abs).fold(0.0, f64::max);
+            for place in curve.places() {
+                let terms = shares(domain, place).into_iter().zip(&curve.controls);
+                let sum: f64 = terms.map(|(share, control)| share * control).sum();
+                assert!((curve.at(place) - sum).abs() < 1e-12, "{place}");
+                assert!((curve.at(place + 0.01) - sum).abs() <= 0.01 * steepest + 1e-12);
+            }
+        }
+    }
+
+    #[test]
+    fn the_banded_solution_is_that_of_the_full_normal_equations() {
+        for domain in [OPEN, CLOSED] {
+            let point =
+                |(at, place)| Point { place, value: noise(at), weight: 2.0 + noise(100 + at) };
+            let points = || domain.places(50).enumerate().map(point);
+            let mut full = Squares::<9, f64>::EMPTY;
+            for Point { place, value, weight } in points() {
+                let shares = shares(domain, place);
+                full.add(&core::array::from_fn(|at| *shares.get(at).unwrap_or(&value)), weight);
+            }
+            full.eliminate(0..8);
+            let banded = Curve::fit(domain, 8, 0.0, points()).controls;
+            assert!(banded.iter().zip(full.solution()).all(|(a, b)| (a - b).abs() < 1e-9));
+        }
+    }
+
+    #[test]
+    fn a_line_is_carried_over_a_gap_and_beyond_the_ends() {
+        let line = |place: f64| 3.0 - 0.2 * place;
+        let places = OPEN.places(120).filter(|place| !(25.0..55.0).contains(place));
+        let points = places.map(|place| Point { place, value: line(place), weight: 1.0 });
+        let curve = Curve::fit(OPEN, 20, BRIDGING_STIFFNESS, points);
+        for place in [-50.0, 12.0, 40.0, 200.0] {
+            assert!((curve.at(place) - line(place)).abs() < 1e-6, "{place}");
+        }
+    }
+
+    #[test]
+    fn with_no_points_a_curve_is_flat() {
+        assert_eq!(Curve::fit(CLOSED, 6, 1.0, core::iter::empty()).controls, [0.0; 6]);
     }
 }

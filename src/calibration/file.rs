@@ -9,7 +9,12 @@ use core::fmt::{Debug, Display};
 
 use serde::Deserialize;
 
-use super::{Calibration, CalibrationError, Description, Identity, Map, Pixels, Seat};
+use super::{
+    error::CalibrationError,
+    pixels::Pixels,
+    record::{Calibration, Identity, Map, Setup},
+};
+use crate::locate::levels::Description;
 
 const FORMAT: i64 = 1;
 const VALUES_PER_LINE: usize = 12;
@@ -19,7 +24,7 @@ const VALUES_PER_LINE: usize = 12;
 #[serde(remote = "Calibration", deny_unknown_fields)]
 struct Stored {
     track: Identity,
-    sensor: Seat,
+    sensor: Setup,
     scan: Option<Pixels>,
     row: Option<Description>,
     map: Map,

@@ -1,14 +1,18 @@
 //! What a calibration found, in a builder's terms.
+//!
+//! The error before is that of the curve and of what it leaves, together. The curve's first harmonic
+//! is the disc's offset from its shaft, and its second is the print's stretch.
 
 use alloc::{format, string::String, vec::Vec};
 use core::{f64::consts::TAU, fmt};
 
 use super::{
-    Calibration, Means, Seat, deviation,
-    trajectory::Lap,
-    mean,
+    curve::Curve,
+    means::Means,
     pixels::Pixels,
+    record::{Calibration, Setup},
     regression::{Regression, Sites},
+    statistics::{deviation, mean},
     tables::fine_units,
 };
 use crate::{Shape, Track, track::CalibratedFor};
@@ -40,7 +44,7 @@ pub struct Findings {
     means: Option<Means>,
     outliers: usize,
     controls: usize,
-    seat: Seat,
+    setup: Setup,
     scan: Option<Pixels>,
     /// Of a strip, the first and the last mm that were measured.
     span: Option<(f64, f64)>,
@@ -69,7 +73,7 @@ impl Findings {
             means: None,
             outliers: 0,
             controls: 0,
-            seat: calibration.sensor,
+            setup: calibration.sensor,
             scan: calibration.scan.clone(),
             span: None,
             is_closed: track.pattern().is_closed(),
@@ -79,71 +83,67 @@ impl Findings {
 
     /// The `lag` is in symbols.
     pub(super) fn note_reference(&mut self, track: &Track, lag: Option<f64>, pitch: Option<f64>) {
-        (self.lag, self.pitch) = (lag.map(|lag| lag * fine_units(track)), pitch);
+        self.lag = lag.map(|lag| lag * fine_units(track));
+        self.pitch = pitch;
     }
 
-    /// The errors are those of `regression` less `base`.
+    /// The errors are those of `regression` less `base`, and a frame has this much `noise`.
     pub(super) fn note_errors(
         &mut self,
         track: &Track,
         means: Means,
-        (lap, sites): (&Lap, &Sites),
+        sites: &Sites,
         regression: &Regression,
+        noise: f64,
         base: f64,
     ) {
         let (curve, unit) = (&regression.curve, fine_units(track));
         // Only a reference shows the whole of each frame's error.
-        let after = if means == Means::Reference {
-            regression.scatter
-        } else {
-            libm::hypot(lap.noise(), regression.doubt())
+        let after = match means {
+            Means::Reference => regression.scatter,
+            Means::Steady | Means::Unaided => libm::hypot(noise, regression.standard_error()),
         };
-        (self.before, self.after) =
-            (Some(unit * libm::hypot(deviation(curve.values()), after)), Some(unit * after));
-        (self.means, self.outliers, self.controls) =
-            (Some(means), regression.outliers(), curve.controls.len());
+        self.before = Some(unit * libm::hypot(deviation(curve.values()), after));
+        self.after = Some(unit * after);
+        self.means = Some(means);
+        self.outliers = regression.outliers();
+        self.controls = curve.controls.len();
 
-        let whole = |place: f64| track.nominal_degrees(place).unwrap_or(place * track.pitch());
+        let degrees_or_mm =
+            |place: f64| track.nominal_degrees(place).unwrap_or(place * track.pitch());
         let [even, odd] = &regression.halves;
-        let error = |at: usize| {
+        let errors_of = |at: usize| {
             let place = sites.places[at];
-            let left = if means == Means::Reference {
-                regression.values[at] - curve.at(place)
-            } else {
-                (even.at(place) - odd.at(place)) / 2.0
+            let left_over = match means {
+                Means::Reference => regression.values[at] - curve.at(place),
+                Means::Steady | Means::Unaided => (even.at(place) - odd.at(place)) / 2.0,
             };
-            [whole(place), unit * (base - curve.at(place) - left), -unit * left]
+            [degrees_or_mm(place), unit * (base - curve.at(place) - left_over), -unit * left_over]
         };
-        self.errors =
-            (0..sites.places.len()).filter(|&at| regression.weights[at] > 0.0).map(error).collect();
+        let counted = (0..sites.places.len()).filter(|&at| regression.weights[at] > 0.0);
+        self.errors = counted.map(errors_of).collect();
+
         if matches!(track.shape(), Shape::Strip { .. }) {
-            self.span = Some((whole(curve.domain.from), whole(curve.domain.to)));
+            self.span = Some((degrees_or_mm(curve.domain.from), degrees_or_mm(curve.domain.to)));
             return;
         }
-
-        // In radians. A centre that lies towards one mark makes the marks after it read high.
-        let harmonic = |times: f64, wave: fn(f64) -> f64| {
-            let products = curve
-                .places()
-                .map(|place| curve.at(place) * wave(times * TAU * place / lap.length));
-            2.0 * mean(products) * TAU / lap.length
-        };
-        let size = |times: f64| libm::hypot(harmonic(times, libm::cos), harmonic(times, libm::sin));
-        let towards = libm::atan2(harmonic(1.0, libm::cos), -harmonic(1.0, libm::sin)).to_degrees();
-        (self.off_centre, self.towards) =
-            (Some(size(1.0) * track.length() / TAU), Some((towards + 360.0) % 360.0));
-        self.oval = Some(2.0 * size(2.0));
+        let (first, second) = (Harmonic::of(curve, 1.0), Harmonic::of(curve, 2.0));
+        self.off_centre = Some(first.size() * track.length() / TAU);
+        // A centre that lies towards one mark makes the marks after it read high.
+        let towards = libm::atan2(first.cosine, -first.sine).to_degrees();
+        self.towards = Some((towards + 360.0) % 360.0);
+        self.oval = Some(2.0 * second.size());
     }
 
     fn sensor(&self) -> String {
-        let mounting = match (self.seat.reversed, self.seat.inverted) {
+        let mounting = match (self.setup.reversed, self.setup.inverted) {
             (false, false) => "the right way round",
             (true, false) => "reversed",
             (false, true) => "inverted",
             (true, true) => "reversed and inverted",
         };
         let Some(Pixels { pixels: (first, end), scale, dead, gain, .. }) = &self.scan else {
-            let learnt = if self.seat.frames == CalibratedFor::Levels {
+            let learnt = if self.setup.frames == CalibratedFor::Levels {
                 "; each detector's levels and place are learnt"
             } else {
                 ""
@@ -173,6 +173,29 @@ impl Findings {
             }
             None => "the errors of the print; on a strip they take a reference",
         }
+    }
+}
+
+/// One term of the Fourier series of a closed error curve, in radians.
+struct Harmonic {
+    cosine: f64,
+    sine: f64,
+}
+
+impl Harmonic {
+    /// The one that has so many `waves` in a lap.
+    fn of(curve: &Curve, waves: f64) -> Self {
+        let length = curve.domain.length();
+        let coefficient = |wave: fn(f64) -> f64| {
+            let products =
+                curve.places().map(|place| curve.at(place) * wave(waves * TAU * place / length));
+            2.0 * mean(products) * TAU / length
+        };
+        Self { cosine: coefficient(libm::cos), sine: coefficient(libm::sin) }
+    }
+
+    fn size(&self) -> f64 {
+        libm::hypot(self.cosine, self.sine)
     }
 }
 
@@ -229,5 +252,23 @@ impl fmt::Display for Findings {
             )?;
         }
         line("cannot see", format_args!("{}", self.blind_spot()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::calibration::{curve::Domain, fixtures::true_error};
+
+    #[test]
+    fn the_harmonics_are_those_that_the_curve_was_made_from() {
+        let curve =
+            Curve::flat(Domain { from: 0.0, to: 1000.0, is_closed: true }, 48).tracing(true_error);
+        for (waves, cosine, sine) in
+            [(1.0, 2.0 * 1_f64.sin(), 2.0 * 1_f64.cos()), (2.0, 0.5, 0.0), (3.0, 0.0, 0.0)]
+        {
+            let (found, symbols) = (Harmonic::of(&curve, waves), 1000.0 / TAU);
+            assert!((found.cosine * symbols - cosine).hypot(found.sine * symbols - sine) < 1e-4);
+        }
     }
 }

@@ -1,12 +1,17 @@
 //! From a calibration as people read it to the tables that an encoder applies.
+//!
+//! A file may have been edited, so every value is checked here. The error curve is then sampled at a
+//! power of two of even places, in the whole numbers between which the encoder draws straight lines.
 
 use alloc::{format, vec, vec::Vec};
+use core::ops::{Range, RangeInclusive};
 
 use super::{
-    Calibration, CalibrationError, Identity, Map,
     curve::{Curve, Domain},
+    error::CalibrationError,
     pixels::Pixels,
-    rounded,
+    record::{Calibration, Identity, Map},
+    statistics::rounded,
 };
 use crate::{
     Scanner, Track,
@@ -20,11 +25,35 @@ use crate::{
 
 /// No map is steeper, so the corrected position always rises.
 const MAX_SLOPE: f64 = 0.5;
+/// No error is over this share of the track, so that it fits an entry and cannot pass for a lap.
+const MAX_ERROR_SHARE: f64 = 0.25;
+/// More than any fit gives, and few enough for a table of 16 KB.
 const MAX_CONTROLS: usize = 1024;
+/// A zero within so many lengths of the track still fits 64 bits.
+const MAX_ZERO_LAPS: f64 = 1e3;
+/// The pixels for a symbol that a scan can be read with.
+const SCALES: RangeInclusive<f64> = 1.0..=1e5;
+/// The gains and offsets that a pixel's stored response can hold.
+const GAINS: Range<f64> = 0.01..15.0;
+const MAX_OFFSET: f64 = 1e6;
 /// A table has at least so many entries, and so many for each control. Straight lines between 256
 /// follow an eccentricity to one part in 13,000.
 const MIN_ENTRIES: usize = 256;
-const ENTRIES_EACH: usize = 4;
+const ENTRIES_FOR_A_CONTROL: usize = 4;
+
+impl Track<'_> {
+    /// The same track, carrying `calibration` in place of any other.
+    ///
+    /// # Errors
+    /// If it is for another track, or has been edited into nonsense.
+    pub fn calibrated(self, calibration: &Calibration) -> Result<Self, CalibrationError> {
+        if Identity::of(&self)? != calibration.track {
+            let Identity { fingerprint, positions, .. } = calibration.track.clone();
+            return Err(CalibrationError::OtherTrack { fingerprint, positions });
+        }
+        calibration.install(self)
+    }
+}
 
 impl Identity {
     pub(super) fn of(track: &Track) -> Result<Self, CalibrationError> {
@@ -90,7 +119,11 @@ impl Map {
         };
         let ends = [curve.at(0.0), curve.at(length)];
         if curve.slopes().all(|slope| slope.abs() < MAX_SLOPE)
-            && curve.controls.iter().chain(&ends).all(|error| error.abs() < length / 4.0)
+            && curve
+                .controls
+                .iter()
+                .chain(&ends)
+                .all(|error| error.abs() < MAX_ERROR_SHARE * length)
         {
             Ok(curve)
         } else {
@@ -99,14 +132,14 @@ impl Map {
     }
 
     fn table(&self, track: &Track) -> Result<ErrorMap<'static>, CalibrationError> {
-        let (curve, bits) =
-            (self.curve(track)?, (track.pattern().last_index() as u32).leading_zeros());
+        let curve = self.curve(track)?;
+        // A place is a word, with as many bits of fraction as the last index leaves.
+        let bits = (track.pattern().last_index() as u32).leading_zeros();
         let (symbol, end) = (f64::from(1_u32 << bits), track.positions() << bits);
-        let wanted = (ENTRIES_EACH * self.errors.len()).max(if self.errors.is_empty() {
-            2
-        } else {
-            MIN_ENTRIES
-        });
+        let wanted = match self.errors.len() {
+            0 => 2,
+            controls => (ENTRIES_FOR_A_CONTROL * controls).max(MIN_ENTRIES),
+        };
         let spacing = u32::BITS - wanted.next_power_of_two().ilog2();
         let entry =
             |at: u64| libm::round(curve.at((at << spacing) as f64 / symbol) * symbol) as i64;
@@ -119,7 +152,7 @@ impl Map {
         }
 
         let zero = self.zero / track.nominal_degrees(1.0).unwrap_or(track.pitch());
-        if !(0.0..=1e3).contains(&(zero.abs() / track.positions() as f64)) {
+        if !(0.0..=MAX_ZERO_LAPS).contains(&(zero.abs() / track.positions() as f64)) {
             return fault("`zero` is far off the track");
         }
         let entries: Vec<u8> =
@@ -144,10 +177,10 @@ impl Pixels {
                 "`pixels` lie within `length`, and `gain` and `offset` have a value for each",
             );
         }
-        if !(1.0..=1e5).contains(&scale)
+        if !SCALES.contains(&scale)
             || !bend.iter().all(|bend| bend.abs() < 1.0)
-            || !gain.iter().all(|gain| (0.01..15.0).contains(gain))
-            || !offset.iter().all(|offset| offset.abs() < 1e6)
+            || !gain.iter().all(|gain| GAINS.contains(gain))
+            || !offset.iter().all(|offset| offset.abs() < MAX_OFFSET)
         {
             return fault("`scale`, `bend`, a `gain` or an `offset` is beyond any sensor's");
         }
@@ -204,5 +237,36 @@ impl Calibration {
             responses: responses.into(),
         };
         track.installed(Some(installation)).ok_or(CalibrationError::LongTrack)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::calibration::fixtures::{disc, strip, true_error};
+
+    #[test]
+    fn the_table_follows_the_curve_and_rises_by_a_lap_through_the_seam() {
+        let track = disc(1000);
+        let curve =
+            Curve::flat(Domain { from: 0.0, to: 1000.0, is_closed: true }, 24).tracing(true_error);
+        let table = Map::of(&track, &curve).table(&track).unwrap();
+        for place in (0..4000).map(|quarters| f64::from(quarters) / 4.0) {
+            let position = table.position(place as u64, place.fract() as f32);
+            assert!((position - place - curve.at(place)).abs() < 5e-4, "{place}");
+        }
+        let lap = table.position(999, 1_f32.next_down()) - table.position(0, 0.0);
+        assert!((lap - 1000.0).abs() < 1e-5, "{lap}");
+    }
+
+    #[test]
+    fn a_strip_keeps_its_true_length_when_its_pitch_is_edited() {
+        // It was measured as true at a pitch of 1.01 mm, and its file now says 1 mm.
+        let map =
+            Map { zero: 0.0, pitch: Some(1.01), span: Some((100.0, 500.0)), errors: vec![0.0; 6] };
+        let table = map.table(&strip(1000)).unwrap();
+        for index in [0, 300, 999] {
+            assert!((table.position(index, 0.0) - 1.01 * index as f64).abs() < 1e-4);
+        }
     }
 }

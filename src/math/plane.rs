@@ -72,3 +72,22 @@ impl Mul<f64> for Point {
         point(self.x * factor, self.y * factor)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn polar_angles_run_clockwise_from_twelve_and_left_is_the_other_way() {
+        let three_o_clock = Point::polar(2.0, core::f64::consts::FRAC_PI_2);
+        assert!((three_o_clock - point(2.0, 0.0)).length() < 1e-12);
+        assert!((three_o_clock.left() - Point::polar(2.0, 0.0)).length() < 1e-12);
+    }
+
+    #[test]
+    fn the_products_are_the_cosine_and_the_sine_of_the_angle_between() {
+        let (a, b) = (Point::polar(3.0, 0.9), Point::polar(7.0, 0.4).unit());
+        assert!((a.dot(b) - 3.0 * 0.5_f64.cos()).abs() < 1e-12);
+        assert!((a.cross(b) - 3.0 * 0.5_f64.sin()).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,179 @@
+//! Learning the sensor from a log, before any error is measured.
+//!
+//! Each mounting is tried on some of the frames, and the one that places most and moves them most
+//! smoothly wins. A row of analog detectors then learns itself as the log is read again and again. A
+//! line sensor has each pixel compared with the fits of its scans.
+
+use alloc::vec::Vec;
+
+use super::{
+    error::CalibrationError,
+    log::{Entry, Log},
+    pixels::{Pixels, RealPixels},
+    record::{Calibration, Identity, Map, Setup},
+    trajectory::Sample,
+    tuning::{
+        MIN_FIXES, PIXEL_ROUNDS, PIXEL_SCANS, ROW_ROUNDS, TRIAL_FRAMES, TRIAL_RUN_SCANS, TRIAL_RUNS,
+    },
+    verdict,
+};
+use crate::{
+    Encoder, Refusal, Settings, Track, encoder::Mounting, locate::levels::Description,
+    track::CalibratedFor,
+};
+
+/// A log of a track, with what its user has said of the sensor.
+pub(super) struct SensorLog<'a> {
+    pub(super) track: &'a Track<'static>,
+    pub(super) log: &'a Log,
+    pub(super) given: Settings,
+}
+
+impl SensorLog<'_> {
+    /// The given settings, with the pixels and the mounting that suit the frames. Pictures are not
+    /// kept, so for those there is nothing to try.
+    pub(super) fn best_settings(&self) -> Option<Settings> {
+        let entries = &self.log.entries;
+        let count = entries.len();
+        match self.log.kind() {
+            Some(CalibratedFor::Pictures) => None,
+            Some(CalibratedFor::Scans) => {
+                let real = self.real_pixels(&self.log.scans(PIXEL_SCANS, |_| true));
+                let parts = entries.chunks(count.div_ceil(TRIAL_RUNS).max(TRIAL_RUN_SCANS));
+                let runs: Vec<_> =
+                    parts.map(|part| &part[..part.len().min(TRIAL_RUN_SCANS)]).collect();
+                Some(self.best_mounting(self.given.pixels(real.range), &runs))
+            }
+            _ => {
+                let middle =
+                    &entries[count.saturating_sub(TRIAL_FRAMES) / 2..][..count.min(TRIAL_FRAMES)];
+                Some(self.best_mounting(self.given, &[middle]))
+            }
+        }
+    }
+
+    /// A calibration with no errors yet, and the `settings` that go with it.
+    pub(super) fn learn(
+        &self,
+        track: Identity,
+        mut settings: Settings,
+    ) -> Result<(Calibration, Settings), CalibrationError> {
+        let mut encoder = Encoder::with_settings(self.track, settings)?;
+        let results = self.log.read(&mut encoder);
+        let Some(frames) = self.log.kind() else {
+            return Err(CalibrationError::FewFixes { placed: 0, frames: results.len() });
+        };
+        let Mounting { reversed, inverted } = settings.mounting;
+        let sensor = Setup { frames, reversed, inverted };
+        let mut calibration =
+            Calibration { track, sensor, scan: None, row: None, map: Map::default() };
+
+        // A row refuses its first frames, so it is judged only once it has been learnt.
+        if frames == CalibratedFor::Levels {
+            calibration.row = Some(self.learn_row(&mut encoder)?);
+            return Ok((calibration, settings));
+        }
+        verdict::placed(&results)?;
+        if frames == CalibratedFor::Scans {
+            let scans = self.moving_scans(&results);
+            let real = self.real_pixels(&scans);
+            settings = settings.pixels(real.range.clone());
+            for _ in 0..PIXEL_ROUNDS {
+                let track = calibration.install(self.track.clone())?;
+                let pixels =
+                    Pixels::learn(&mut Encoder::with_settings(&track, settings)?, &scans, &real);
+                let pixels = pixels.filter(|_| scans.len() >= MIN_FIXES);
+                calibration.scan = Some(pixels.ok_or(CalibrationError::ShortTravel)?);
+            }
+        }
+        Ok((calibration, settings))
+    }
+
+    fn learn_row(&self, encoder: &mut Encoder<&Track>) -> Result<Description, CalibrationError> {
+        for _ in 0..ROW_ROUNDS {
+            encoder.restart();
+            verdict::placed(&self.log.read(encoder))?;
+        }
+        encoder.detectors().and_then(Description::of).ok_or(CalibrationError::ShortTravel)
+    }
+
+    /// Scans that are each in another symbol than the last. A rest would teach each pixel the marks
+    /// that lay over it.
+    fn moving_scans(&self, results: &[Result<Sample, Refusal>]) -> Vec<&[f32]> {
+        let mut last = None;
+        self.log.scans(PIXEL_SCANS, |at| {
+            let Ok(sample) = results[at] else { return false };
+            let index = sample.place as u64;
+            last.replace(index) != Some(index)
+        })
+    }
+
+    fn real_pixels(&self, scans: &[&[f32]]) -> RealPixels {
+        let length = scans.first().map_or(0, |scan| scan.len());
+        let given = self.given.pixels.map(|(start, end)| start..end.unwrap_or(length));
+        RealPixels::of(scans, given)
+    }
+
+    /// `settings`, in the mounting that scores best over `runs`. What they say of it already is kept,
+    /// and the simplest wins a tie.
+    fn best_mounting(&self, settings: Settings, runs: &[&[Entry]]) -> Settings {
+        let given = settings.mounting;
+        let keeps_given = |mounting: &Mounting| {
+            mounting.reversed >= given.reversed && mounting.inverted >= given.inverted
+        };
+        // Of equals, `max_by_key` gives the last.
+        (Mounting::ALL.into_iter().filter(keeps_given).rev())
+            .map(|mounting| settings.reversed(mounting.reversed).inverted(mounting.inverted))
+            .max_by_key(|&settings| runs.iter().map(|run| self.score(settings, run)).sum::<usize>())
+            .unwrap_or(settings)
+    }
+
+    /// One for each frame that is placed, and one more if its step is like the last. Any bare window
+    /// is somewhere in every mounting, so only its motion tells.
+    fn score(&self, settings: Settings, run: &[Entry]) -> usize {
+        let Ok(mut encoder) = Encoder::with_settings(self.track, settings) else { return 0 };
+        let pattern = self.track.pattern();
+        let indexes: Vec<u64> =
+            run.iter().filter_map(|entry| entry.read(&mut encoder).index).collect();
+        let steps: Vec<i64> =
+            indexes.windows(2).map(|pair| pattern.distance(pair[0], pair[1])).collect();
+        // To within a half, and one symbol for rounding.
+        let is_smooth =
+            |pair: &&[i64]| (pair[1] - pair[0]).abs() <= 1 + pair[0].abs().min(pair[1].abs()) / 2;
+        indexes.len() + steps.windows(2).filter(is_smooth).count()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        advice::OwnedFrame,
+        calibration::{fixtures::disc, log::Kept},
+        frame::Origin,
+    };
+
+    #[test]
+    fn the_mounting_of_bare_windows_is_told_by_their_motion() {
+        // A whole sequence, on which every bare window is somewhere.
+        let track = disc(256);
+        for mounting in Mounting::ALL {
+            let mut log = Log::default();
+            for index in (0..200).step_by(3) {
+                let symbols = track.pattern().symbols_from(index).take(8);
+                let mut window: Vec<_> =
+                    symbols.map(|symbol| Some(symbol ^ u8::from(mounting.inverted))).collect();
+                if mounting.reversed {
+                    window.reverse();
+                }
+                let frame = Kept::Frame(OwnedFrame::Window(window));
+                log.push(Entry { frame, origin: Origin::default(), reference: None }).unwrap();
+            }
+            let found = |given| {
+                SensorLog { track: &track, log: &log, given }.best_settings().unwrap().mounting
+            };
+            assert_eq!(found(Settings::new()), mounting);
+            assert!(found(Settings::new().reversed(true)).reversed, "what was given is kept");
+        }
+    }
+}
