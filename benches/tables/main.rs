@@ -6,6 +6,7 @@
 
 mod barcodes;
 mod calibration;
+mod curves;
 mod decoders;
 mod pictures;
 mod rows;
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
         ("million", scans::million),
         ("quick", scans::quick_million),
         ("calibration", calibration::budget),
+        ("curves", curves::before_and_after),
         ("pictures", pictures::against_scenes),
         ("barcodes", barcodes::photographs_and_rows),
     ];

@@ -94,8 +94,8 @@ pub(super) const CONTROLS_IN_A_GAP: f64 = 4.0;
 pub(super) const FOLDS: usize = 5;
 /// The weights settle in so many steps, before each choice of the number of controls and after it.
 pub(super) const REWEIGHTINGS: usize = 4;
-/// That number is chosen so many times. The first curve takes a narrow bump for outliers, so only
-/// the second choice sees all of it.
+/// That number is chosen so many times. The first curve takes the top of a bump for outliers, so
+/// only the second choice sees all of it.
 pub(super) const CHOICES: usize = 2;
 /// A point that misses by this many times the median has no weight. That is 6 standard deviations.
 pub(super) const OUTLIER_MEDIANS: f64 = 9.0;

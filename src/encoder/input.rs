@@ -2,7 +2,7 @@
 
 use bitvec::{order::BitOrder, slice::BitSlice, store::BitStore};
 
-use super::{AsTrack, Encoder, Reading, measure::Grain};
+use super::{AsTrack, Encoder, Reading, resolution::Grain};
 use crate::{
     Direction, Refusal,
     frame::{Frame, Window, WireFrame},

@@ -1,6 +1,14 @@
 //! From a fix to a reading: motion, the error map, the zero and units; and the reading at a later instant.
+//!
+//! A followed fix that has a time first goes to the speedometer. The error map then gives its true
+//! position, and the datum counts that from the zero. A prediction moves the last fix on at its
+//! speed, and measures the result in the same way.
 
-use super::{AsTrack, Encoder, Reading, Status, part::installation};
+use super::{
+    AsTrack, Encoder, Reading, Status,
+    part::installation,
+    resolution::{Grain, Placed},
+};
 use crate::{
     Direction, Fix, Refusal,
     locate::{Datum, Motion, motion::FRACTION_BITS},
@@ -8,36 +16,7 @@ use crate::{
 };
 
 /// A fix serves for predicting for this many of the sensor's periods: one late frame, and one lost.
-const PERIODS_OF_GRACE: u64 = 3;
-/// Two fine fixes at one place seldom differ by more than this many times their uncertainty.
-const SIGMAS: f32 = 4.0;
-
-/// How finely a kind of frame gives its place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Grain {
-    Symbol,
-    Cell,
-    Fine,
-}
-
-/// A fix that was followed.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Placed {
-    fix: Fix,
-    grain: Grain,
-}
-
-impl Placed {
-    /// In symbols.
-    #[inline]
-    fn resolution(&self) -> f32 {
-        match (self.grain, self.fix.evidence) {
-            (Grain::Fine, Some(evidence)) => SIGMAS * evidence.uncertainty,
-            (Grain::Cell, _) => 0.5,
-            _ => 1.0,
-        }
-    }
-}
+const MAX_AGE_PERIODS: u64 = 3;
 
 // A reading's floating point is a pure function of the state, inlined into the caller. So firmware
 // pays for only the fields that it uses.
@@ -60,8 +39,8 @@ impl<T: AsTrack> Encoder<T> {
         let last = state.last.ok_or(Refusal::NoSpeed)?;
         let speed = state.speedometer.speed(last.resolution()).ok_or(Refusal::NoSpeed)?;
         let age = instant.ok_or(Refusal::Stale)?.saturating_sub(state.speedometer.latest() as i64);
-        let grace = state.clock.period().saturating_mul(PERIODS_OF_GRACE);
-        let max_age = self.settings.max_age.unwrap_or(grace);
+        let usual_max_age = state.clock.period().saturating_mul(MAX_AGE_PERIODS);
+        let max_age = self.settings.max_age.unwrap_or(usual_max_age);
         if age.unsigned_abs() > max_age {
             return Err(Refusal::Stale);
         }
@@ -138,7 +117,7 @@ impl<T: AsTrack> Encoder<T> {
 
     /// Where `fix` truly is, in symbols.
     #[inline(always)]
-    fn truly(&self, fix: &Fix) -> f64 {
+    fn true_position(&self, fix: &Fix) -> f64 {
         match self.map() {
             Some(map) => map.position(fix.index, fix.fraction),
             None => fix.position(),
@@ -160,12 +139,13 @@ impl<T: AsTrack> Encoder<T> {
         let first = self.state.first.as_ref().unwrap_or(fix);
         let zero = match self.zero {
             Some(zero) => zero,
-            None => self.truly(first),
+            None => self.true_position(first),
         };
         let datum = Datum::new(zero, self.settings.direction);
-        let travel = datum.measure_at(pattern, fix, self.truly(fix));
-        let turns =
-            travel.turns.saturating_sub(datum.measure_at(pattern, first, self.truly(first)).turns);
+        let travel = datum.measure_at(pattern, fix, self.true_position(fix));
+        let turns = travel
+            .turns
+            .saturating_sub(datum.measure_at(pattern, first, self.true_position(first)).turns);
         let velocity = fix.motion.map_or(0.0, |motion| motion.velocity) * self.slope(fix);
         let (degrees, mm) = match track {
             Some(track) => {

@@ -12,6 +12,7 @@ mod part;
 #[cfg(feature = "alloc")]
 mod pictures;
 mod reading;
+mod resolution;
 mod scans;
 mod settings;
 mod windows;
@@ -33,7 +34,7 @@ pub use crate::advice::{Diagnosis, Shortfall, Suitability};
 #[doc(hidden)]
 pub use crate::advice::{Plan, SensorError, SensorSpec as Sensor, Survey};
 
-use self::{input::Context, measure::Placed};
+use self::{input::Context, resolution::Placed};
 use crate::{
     Fix, Refusal,
     locate::{

@@ -3,8 +3,8 @@
 use super::{
     AsTrack, Encoder, Reading,
     input::{Context, Read},
-    measure::Grain,
     part::check_kind,
+    resolution::Grain,
 };
 use crate::{
     locate::Mismatch,

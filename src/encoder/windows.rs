@@ -1,6 +1,6 @@
 //! Windows, raw cells and the steps of a one-bit head.
 
-use super::{AsTrack, Encoder, Reading, measure::Grain};
+use super::{AsTrack, Encoder, Reading, resolution::Grain};
 use crate::{
     Direction, Fix, LineCode, Locator, Refusal,
     frame::{Seen, Window},

@@ -76,7 +76,8 @@ mod tests {
 
     #[test]
     fn a_learnt_row_is_described_in_its_own_units_and_read_back() {
-        let fresh = IdealRow { skew: 0.25, ..ROW }.model();
+        let fresh =
+            Detectors { variance: (ONE / 16).pow(2), ..IdealRow { skew: 0.25, ..ROW }.model() };
         assert_eq!(Description::of(&fresh), None);
 
         let learnt = Detectors { updates: u8::MAX, aperture_corrections: u8::MAX, ..fresh };

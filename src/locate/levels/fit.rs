@@ -247,12 +247,15 @@ mod tests {
     }
 
     #[test]
-    fn the_position_is_found_from_either_neighbouring_window() {
+    fn the_position_is_found_within_twice_its_uncertainty_from_either_neighbouring_window() {
         for position in (0..200).map(|at| 100.0 + 0.173 * f64::from(at)) {
             for index in [position - 0.4, position + 0.4].map(|near| near as u64) {
                 let fitted = fitted(ROW, position, Fix::at(index), |_| {}).unwrap();
                 let error = index as f64 + real(fitted.position) - position;
-                assert!(error.abs() < 0.03 + real(fitted.uncertainty), "{position}: {fitted:?}");
+                assert!(
+                    error.abs() < 2.0 * real(fitted.uncertainty) && fitted.uncertainty < ONE / 10,
+                    "{position}: {fitted:?}"
+                );
             }
         }
     }

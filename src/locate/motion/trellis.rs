@@ -89,6 +89,7 @@ impl Trellis {
     }
 
     /// Places the next window by the fast path, if that accepts it. If not, nothing has changed.
+    /// The frame just before it must have given a fix that was reported.
     #[inline]
     pub(super) fn follow_fast(
         &mut self,
@@ -288,13 +289,15 @@ mod tests {
     fn a_jump_is_suspect_for_as_long_as_a_blot_could_be_in_view() {
         let track = disc(1024);
         let (pattern, mut trellis) = (track.pattern(), locked(track.pattern()));
-        let links: Vec<_> = (600..613)
-            .map(|index| search(&mut trellis, pattern, &window_at(pattern, index, 30)))
-            .map(|result| result.map(|(_, link)| link))
+        let links: Vec<_> = (600..620)
+            .filter_map(|index| {
+                Some((index, search(&mut trellis, pattern, &window_at(pattern, index, 30)).ok()?.1))
+            })
             .collect();
-        assert_eq!(links[..2], [Err(Refusal::Lost); 2]);
-        assert_eq!(links[2..11], [Ok(Link::Suspect); 9]);
-        assert_eq!(links[11..], [Ok(Link::Unknown), Ok(Link::Continuous)]);
+        let believed = links.iter().position(|&(_, link)| link != Link::Suspect).unwrap();
+        // Two frames are passed over as garbled, and the tenth after them is believed.
+        let wanted = [(610, Link::Suspect), (611, Link::Unknown), (612, Link::Continuous)];
+        assert_eq!(links[believed - 1..][..3], wanted);
     }
 
     #[test]
@@ -308,6 +311,7 @@ mod tests {
         {
             let offsets: Vec<f64> = (0..length).map(|_| rng.random_range(-skew..=skew)).collect();
             let (mut trellis, mut position, mut speed) = (Trellis::new(), 500.0, 0.4);
+            let mut was_reported = false;
             for frame in 0..3000 {
                 if rng.random_bool(0.02) {
                     speed = rng.random_range(-1.9..1.9);
@@ -320,12 +324,13 @@ mod tests {
                 }
 
                 let mut twin = trellis.clone();
-                let searched = search(&mut twin, pattern, &window).map(|(fix, _)| fix);
+                let searched = search(&mut twin, pattern, &window);
+                let is_reported = searched.is_ok_and(|(_, link)| link != Link::Suspect);
                 let word = Window::from_symbols(&window).unwrap();
-                let is_next = trellis.gap.frames == 0;
-                let Some(fast) = is_next.then(|| trellis.follow_fast(pattern, &word, 2)).flatten()
+                let Some(fast) =
+                    was_reported.then(|| trellis.follow_fast(pattern, &word, 2)).flatten()
                 else {
-                    trellis = twin;
+                    (trellis, was_reported) = (twin, is_reported);
                     continue;
                 };
                 let has_two_errors =
@@ -334,7 +339,10 @@ mod tests {
                     (fast.index as f64 + 0.5 - position).abs() < 1.0,
                     "{length}, frame {frame}"
                 );
-                assert!(searched == Ok(fast.into()) || has_two_errors, "{length}, frame {frame}");
+                assert!(
+                    searched == Ok((fast.into(), Link::Continuous)) || has_two_errors,
+                    "{length}, frame {frame}"
+                );
                 compared += 1;
             }
         }

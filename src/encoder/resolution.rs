@@ -1,0 +1,33 @@
+//! How finely a fix gives its place, which decides how its speed is measured.
+
+use crate::Fix;
+
+/// Two fine fixes at one place seldom differ by more than this many times their uncertainty.
+const SIGMAS: f32 = 4.0;
+
+/// How finely a kind of frame gives its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Grain {
+    Symbol,
+    Cell,
+    Fine,
+}
+
+/// A fix that was followed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Placed {
+    pub(super) fix: Fix,
+    pub(super) grain: Grain,
+}
+
+impl Placed {
+    /// In symbols.
+    #[inline]
+    pub(super) fn resolution(&self) -> f32 {
+        match (self.grain, self.fix.evidence) {
+            (Grain::Fine, Some(evidence)) => SIGMAS * evidence.uncertainty,
+            (Grain::Cell, _) => 0.5,
+            _ => 1.0,
+        }
+    }
+}
