@@ -17,7 +17,7 @@
 //! simulator.set_print(print);
 //!
 //! let mut calibrator = Calibrator::new(&track, Settings::new())?;
-//! for position in 0..600 {
+//! for position in (0..600).step_by(4) {
 //!     let scan = simulator.scan(&LineSensor::default(), position.into());
 //!     let samples: Vec<f32> = scan.into_iter().map(f32::from).collect();
 //!     calibrator.add(Frame::Scan(&samples), Origin::default(), None)?;

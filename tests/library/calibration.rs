@@ -112,6 +112,7 @@ fn left_by(calibration: &Calibration) -> f64 {
 }
 
 #[test]
+#[ignore = "a long sweep, which CI runs"]
 fn each_means_makes_a_printed_disc_true() {
     let track = wheel();
     let mut rig = Rig::new(&track);
@@ -142,20 +143,32 @@ fn each_means_makes_a_printed_disc_true() {
 }
 
 #[test]
+fn a_hasty_lap_by_hand_makes_a_printed_disc_nearly_true() {
+    calibrate_by_hand(10, 18.0);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
 fn a_lap_by_hand_may_rest_and_turn_back() {
+    calibrate_by_hand(1, 9.0);
+}
+
+/// Logs one frame in `stride`, which must leave an RMS error under `limit` arcseconds.
+fn calibrate_by_hand(stride: usize, limit: f64) {
     let track = wheel();
     let mut rig = Rig::new(&track);
     let mut calibrator = Calibrator::new(&track, Settings::new().zero_at_first_fix()).unwrap();
     let path = |frame: f64| 31.0 + 0.7 * frame + 60.0 * (frame / 50.0).sin();
-    for frame in [0; 600].into_iter().chain(0..1000) {
+    for frame in [0; 600].into_iter().chain(0..1000).step_by(stride) {
         calibrator
             .add(Frame::Scan(&rig.scan(path(frame.into()))), Origin::default(), None)
             .unwrap();
     }
     let calibrated = track.clone().calibrated(&calibrator.fit(Means::Unaided).unwrap().0).unwrap();
-    assert!(rig.accuracy(&calibrated, Settings::new()) < 9.0);
+    let accuracy = rig.accuracy(&calibrated, Settings::new());
+    assert!(accuracy < limit, "{accuracy}");
     let reading = Encoder::new(&calibrated).read(Scan(&rig.scan(181.0)));
-    assert!((reading.degrees.unwrap() - 90.0).abs() < 0.006, "{reading:?}");
+    assert!((reading.degrees.unwrap() - 90.0).abs() < limit / 1500.0, "{reading:?}");
 
     let cut = Encoder::new(&calibrated).read(QuickScan(&rig.scan(9.0)[1..]));
     assert_eq!(cut.reason, Some(Refusal::Unsuited(Mismatch::OtherSensor(142))));
@@ -272,7 +285,18 @@ fn a_reference_gives_a_strips_true_pitch() {
 }
 
 #[test]
+fn a_row_places_its_first_frame_after_a_short_calibration() {
+    calibrate_row(500, 0.23);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
 fn a_row_places_its_first_frame_once_calibrated() {
+    calibrate_row(3000, 0.103);
+}
+
+/// Logs so many frames of a row that is mounted backwards, and then reads each frame by itself.
+fn calibrate_row(frames: u32, speed: f64) {
     let track = disc(256);
     let (mut simulator, mut sensor) = (Simulator::new(&track, 1), RowSensor::default());
     sensor.detectors = 10;
@@ -281,9 +305,9 @@ fn a_row_places_its_first_frame_once_calibrated() {
         simulator.row_levels(&row, at % 256.0).into_iter().rev().map(f32::from).collect()
     };
     let mut calibrator = Calibrator::new(&track, Settings::new()).unwrap();
-    for frame in 0..3000 {
+    for frame in 0..frames {
         calibrator
-            .add(Frame::Levels(&levels(0.103 * f64::from(frame))), Origin::default(), None)
+            .add(Frame::Levels(&levels(speed * f64::from(frame))), Origin::default(), None)
             .unwrap();
     }
     let (calibration, _) = calibrator.fit(Means::Unaided).unwrap();

@@ -39,12 +39,23 @@ const MOTIONS: [fn(f64) -> f64; 4] = [
 ];
 
 #[test]
+fn no_checked_fix_is_far_off_in_one_run_of_each_motion() {
+    follow_rows(4);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
 fn no_checked_fix_is_far_off_however_the_shaft_moves() {
+    follow_rows(24);
+}
+
+/// Follows so many new rows of each size, by each motion in turn.
+fn follow_rows(runs: u64) {
     for (positions, detectors, share) in
         [(256, 8, 0.93), (1024, 10, 0.95), (1024, 20, 0.99), (360, 40, 0.99)]
     {
         let (track, mut rng, mut placed, mut checked) = (disc(positions), crate::rng(), 0, 0);
-        for (seed, motion) in (0..24).zip(MOTIONS.iter().cycle()) {
+        for (seed, motion) in (0..runs).zip(MOTIONS.iter().cycle()) {
             let ((mut simulator, row), mut encoder) =
                 (built(&track, detectors, seed), following(&track));
             let start = rng.random_range(0.0..positions as f64);
@@ -60,8 +71,9 @@ fn no_checked_fix_is_far_off_however_the_shaft_moves() {
                     (placed + u32::from(is_near), checked + u32::from(reading.checked));
             }
         }
+        let frames = 2500.0 * runs as f64;
         assert!(
-            f64::from(placed) >= share * 60_000.0 && checked > 30_000,
+            f64::from(placed) >= share * frames && f64::from(checked) > frames / 2.0,
             "{detectors}: {placed}, {checked}"
         );
     }
@@ -87,11 +99,22 @@ fn flickering_between_two_symbols_from_power_on_proves_nothing() {
 }
 
 #[test]
+fn a_few_specks_give_no_checked_wrong_fix() {
+    pass_specks(13);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
 fn no_speck_gives_a_checked_wrong_fix() {
+    pass_specks(1);
+}
+
+/// Passes a speck at one place in so many, each on a track of its own.
+fn pass_specks(spacing: usize) {
     let track = disc(1024);
     // Switched on well before the speck, and with it in view; creeping, and a symbol a frame.
     for (lead, dwell) in [(30, 9), (30, 1), (5, 3)] {
-        for speck in 40..1000 {
+        for speck in (40..1000).step_by(spacing) {
             let (mut marks, mut encoder) = (symbols(&track), following(&track));
             marks[speck] ^= 1;
             for at in (speck - lead..speck + 14).flat_map(|at| vec![at; dwell]) {
@@ -142,9 +165,20 @@ impl Plain {
 }
 
 #[test]
+fn the_follower_agrees_with_one_that_keeps_every_state_in_a_few_runs() {
+    compare_with_plain(3);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
 fn the_follower_agrees_with_one_that_keeps_every_state() {
+    compare_with_plain(12);
+}
+
+/// No checked fix may be far from the plain search's best. Their costs differ, so other fixes may.
+fn compare_with_plain(runs: u64) {
     let (track, mut sure, mut agreed) = (disc(200), 0, 0);
-    for (seed, motion) in (0..12).zip(MOTIONS.iter().cycle()) {
+    for (seed, motion) in (0..runs).zip(MOTIONS.iter().cycle()) {
         let ((mut simulator, row), mut encoder) =
             (built(&track, 8 + seed as usize, seed), following(&track));
         let mut plain = Plain { marks: symbols(&track), costs: vec![0; 400], seen: vec![] };
@@ -165,7 +199,7 @@ fn the_follower_agrees_with_one_that_keeps_every_state() {
             }
         }
     }
-    assert!(sure > 4000 && agreed * 100 >= sure * 98, "{agreed} of {sure}");
+    assert!(3 * u64::from(sure) > 1000 * runs && agreed * 100 >= sure * 98, "{agreed} of {sure}");
 }
 
 #[test]

@@ -36,11 +36,22 @@ fn small_tracks() -> [Track<'static>; 5] {
 }
 
 #[test]
+fn every_correctable_error_on_a_small_disc_is_corrected() {
+    misread_in_every_way(&[disc(7)]);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
 fn every_correctable_error_is_corrected_and_one_more_is_noticed() {
-    for track in [disc(32), disc(23), strip(40)] {
+    misread_in_every_way(&[disc(32), disc(23), strip(40)]);
+}
+
+/// Gives each window of 2n, 4n and 6n symbols every pattern of up to three errors.
+fn misread_in_every_way(tracks: &[Track]) {
+    for track in tracks {
         let (locator, n) = (Locator::new(track.pattern()), track.pattern().order());
         for (length, corrects) in [(2 * n, 0), (4 * n, 1), (6 * n, 2)] {
-            for (index, window) in (0..).zip(all_windows(&track, length)) {
+            for (index, window) in (0..).zip(all_windows(track, length)) {
                 // An index of `length` flips nothing, so these are all patterns of up to three
                 // errors.
                 for (a, b, c) in (0..=length).flat_map(|a| {
@@ -135,6 +146,7 @@ proptest! {
     #![proptest_config(crate::seeded(1500))]
 
     #[test]
+    #[ignore = "a long sweep, which CI runs"]
     fn the_result_is_that_of_trying_every_position(
         which in 0..5_usize,
         (start, length, allowed) in (0..40_u64, 7..45_usize, 0..5_u32),
