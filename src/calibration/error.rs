@@ -161,12 +161,14 @@ mod tests {
         let design = Design::new(Shape::disc(76.0, 6.0)).line_code(LineCode::Manchester);
         let [own, other] =
             [Prefer::Max, Prefer::Min].map(|prefer| design.prefer(prefer).positions(200).unwrap());
-        let mut calibrator = Calibrator::new(&own, Settings::new())?;
+        // This mounting leaves no other to be tried, which is slow.
+        let mut calibrator = Calibrator::new(&own, Settings::new().reversed(true).inverted(true))?;
         for frame in 0..45_u32 {
             let part = if frame % 5 == 4 { &other } else { &own };
             let scan = Simulator::new(part, frame.into())
                 .scan(&LineSensor::default(), 4.4 * f64::from(frame));
-            let samples: Vec<f32> = scan.into_iter().map(f32::from).collect();
+            let samples: Vec<f32> =
+                scan.into_iter().rev().map(|light| 1023.0 - f32::from(light)).collect();
             calibrator.add(Frame::Scan(&samples), Origin::default(), None)?;
         }
         Ok(calibrator.fit(Means::Unaided)?.0)
