@@ -4,7 +4,7 @@
 //! that were lost, and whatever lies beside the strip.
 
 use super::{
-    clock::EdgeFit,
+    lattice::EdgeFit,
     warp::{MIN_CELL, Warp},
 };
 use crate::{LineCode, Pattern, locate::placement::Placement, math::float::log2};

@@ -9,7 +9,7 @@ use core::ops::Range;
 
 use super::{
     render::Optics,
-    round::{MIN_BLUR, Round},
+    iteration::{MIN_BLUR, Round},
     segment::Arrays,
     warp::Warp,
 };

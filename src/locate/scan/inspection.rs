@@ -2,7 +2,7 @@
 
 use super::{
     search::{Attempt, Fitted, Search},
-    signal::Exposure,
+    exposure::Exposure,
     warp::Warp,
 };
 use crate::{Fix, Refusal};

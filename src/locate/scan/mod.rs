@@ -1,35 +1,35 @@
 //! From the pixels of a line sensor to a position.
 //!
-//! 1. [`signal`] scales the samples and finds their edges.
-//! 2. [`beat`] and [`clock`] find the lattice of cells on which the edges lie, [`cells`] reads them,
+//! 1. [`exposure`] scales the samples and finds their edges.
+//! 2. [`periodogram`] and [`lattice`] find the lattice of cells on which the edges lie, [`cells`] reads them,
 //!    and the window decoder names a place. For a short strip, [`align`] can name one too.
 //! 3. [`fit`] fits the pattern at that place to the pixels, which gives the position.
-//! 4. [`reread`] and [`ragged`] measure what the fit leaves over, the shared [`verdict`](super::verdict) weighs the place
-//!    against every other explanation, and [`verdict`] refuses unless it is convincing.
+//! 4. [`reread`] and [`position`] measure what the fit leaves over, the shared [`verdict`](super::verdict) weighs the place
+//!    against every other explanation, and [`rules`] refuses unless it is convincing.
 //!
 //! [`quick`] does without floating point, for scans that are clean.
 
 mod align;
-mod beat;
+mod periodogram;
 mod cells;
-mod clock;
+mod lattice;
 mod fit;
 mod inspection;
 pub(crate) mod quick;
-mod ragged;
+mod position;
 mod render;
 mod reread;
 pub(crate) mod response;
-mod round;
+mod iteration;
 mod search;
 mod segment;
-mod signal;
-mod verdict;
+mod exposure;
+mod rules;
 mod warp;
 
 pub(crate) use fit::Start;
 pub use inspection::{Cell, Inspection};
-pub use signal::Sample;
+pub use exposure::Sample;
 
 use self::{response::Response, search::Search};
 use super::{Fix, Refusal, motion::Spot};

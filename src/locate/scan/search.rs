@@ -2,11 +2,11 @@
 
 use super::{
     Scanner, align, cells,
-    clock::{self, Edges},
+    lattice::{self, Edges},
     fit::{self, BEYOND, Start},
-    ragged, reread, segment,
-    signal::{self, Exposure, Sample},
-    verdict::{self, Case},
+    position, reread, segment,
+    exposure::{self, Exposure, Sample},
+    rules::{self, Case},
     warp::Warp,
 };
 use crate::{
@@ -87,7 +87,7 @@ impl<'s, 'w> Search<'s, 'w> {
         floats: &'w mut [f32],
     ) -> Result<Self, Refusal> {
         let pixels = samples.len();
-        if pixels < clock::MIN_EDGES * 2 {
+        if pixels < lattice::MIN_EDGES * 2 {
             return Err(Refusal::TooFewSymbols);
         }
         if pixels > Scanner::MAX_PIXELS || floats.len() < Scanner::workspace_len(pixels) {
@@ -97,7 +97,7 @@ impl<'s, 'w> Search<'s, 'w> {
         let mut next = || chunks.next().unwrap_or_default();
         let (signal, edges, cells) = (next(), next(), next());
         let mut arrays = segment::Arrays::new(next);
-        let exposure = signal::load(samples, scanner, signal)?;
+        let exposure = exposure::load(samples, scanner, signal)?;
         arrays.bury(signal);
         Ok(Self { scanner, setting: Setting::Mounted, exposure, signal, edges, cells, arrays })
     }
@@ -120,7 +120,7 @@ impl<'s, 'w> Search<'s, 'w> {
         for bin in bins {
             for threshold in THRESHOLDS.into_iter().chain(is_short.then_some(FAINT)) {
                 let (count, first_rises) =
-                    signal::find_edges(self.signal, bin, threshold, self.cells, self.edges);
+                    exposure::find_edges(self.signal, bin, threshold, self.cells, self.edges);
                 let earlier =
                     self.scanner.start.warp.filter(|_| (bin, threshold) == (1, THRESHOLDS[0]));
                 if let Some(warp) = earlier.and_then(|earlier| self.edges(count).slid(&earlier)) {
@@ -138,7 +138,7 @@ impl<'s, 'w> Search<'s, 'w> {
                         self.attempt(warp, Some((place.index, place.cell))),
                     );
                 }
-                for (stretch, fewest) in clock::STRETCHES.into_iter().zip([0, clock::STRETCHES[0]])
+                for (stretch, fewest) in lattice::STRETCHES.into_iter().zip([0, lattice::STRETCHES[0]])
                 {
                     if furthest.result.is_err() && count > fewest && threshold != FAINT {
                         keep_further(&mut furthest, self.by_lattices(count, stretch, widths));
@@ -166,14 +166,14 @@ impl<'s, 'w> Search<'s, 'w> {
         let is_borne_out = furthest.fitted.is_some_and(|fitted| {
             fitted.weight.over_chance > 0.0 && fitted.weight.contradicted < 2
         });
-        let is_fine = furthest.warp.is_some_and(|warp| warp.width() < verdict::FINE);
-        match signal::diagnose(self.signal, &self.exposure) {
+        let is_fine = furthest.warp.is_some_and(|warp| warp.width() < rules::FINE);
+        match exposure::diagnose(self.signal, &self.exposure) {
             cause @ Some(Refusal::Saturated) => cause,
             _ if is_borne_out => None,
             // Noise has a fine beat too.
             cause @ Some(Refusal::TooNoisy | Refusal::TooDark | Refusal::TooFine) => cause,
             _ if is_fine => Some(Refusal::TooFine),
-            _ if signal::has_merged_cells(self.signal) => Some(Refusal::TooBlurred),
+            _ if exposure::has_merged_cells(self.signal) => Some(Refusal::TooBlurred),
             // Soft edges are no fault if the cells could be told apart.
             cause => cause.filter(|_| furthest.warp.is_none()),
         }
@@ -269,7 +269,7 @@ impl<'s, 'w> Search<'s, 'w> {
 
         let fit =
             fit::refine(self.signal, marks, warp, longest_run, (start, bend), &mut self.arrays);
-        let survey = ragged::survey(&fit, warp.field(pixels), &self.arrays);
+        let survey = position::survey(&fit, warp.field(pixels), &self.arrays);
         let (mut looks, costs, clarity) = reread::read(&fit, view, own, &mut self.arrays);
         let case =
             Case { weight: weigh(&mut looks, &place, own, self.setting, costs), survey, clarity };

@@ -4,7 +4,7 @@
 
 use core::ops::Range;
 
-use super::{ragged::Edge, render::Model};
+use super::{position::Edge, render::Model};
 use crate::math::{HAS_VECTORS, Squares, float::smaller};
 
 pub(super) const ARRAYS: usize = 8;

@@ -1,7 +1,7 @@
 //! The lattice of cells on which a scan's edges lie, grown from the beat of a few.
 
 use super::{
-    beat::{self, Beat},
+    periodogram::{self, Beat},
     warp::{BENDS, Warp},
 };
 use crate::math::{Squares, float::nearest};
@@ -47,7 +47,7 @@ impl Edges<'_> {
             else {
                 break;
             };
-            let mut found = beat::find(edges, self.longest_run, widths)
+            let mut found = periodogram::find(edges, self.longest_run, widths)
                 .map(|beat| beat.with_likelier_spread(edges, self.longest_run));
             let beats = [found.next(), found.next(), found.next()];
             best = if score(&beats) > score(&best) { beats } else { best };
@@ -62,7 +62,7 @@ impl Edges<'_> {
             let rough = earlier.roughly(edge);
             rough + (edge - earlier.pixel(rough)) * earlier.width().recip()
         });
-        let origin = earlier.origin - beat::phase(cells)?;
+        let origin = earlier.origin - periodogram::phase(cells)?;
         Some(Warp { origin, ends: [None; 2], ..*earlier }).filter(|warp| warp.is_mild(self.pixels))
     }
 

@@ -1,6 +1,6 @@
 //! From the evidence to a fix, or to the true cause of a refusal.
 
-use super::{fit::Fit, ragged::Survey, render::Optics, reread::Clarity, signal::Exposure};
+use super::{fit::Fit, position::Survey, render::Optics, reread::Clarity, exposure::Exposure};
 use crate::{
     Fix, LineCode, Refusal,
     locate::{
