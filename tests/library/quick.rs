@@ -59,9 +59,19 @@ fn any_mounting_sample_and_scale_will_do() {
 
 #[test]
 fn what_is_in_doubt_is_refused_and_nothing_overflows() {
+    read_doubtful_scans(400);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
+fn what_is_in_doubt_is_refused_in_thousands_of_scans() {
+    read_doubtful_scans(3000);
+}
+
+fn read_doubtful_scans(count: usize) {
     let (track, mut rng) = (drum(), crate::rng());
     let (mut simulator, mut placed) = (Simulator::new(&track, 1), 0);
-    for _ in 0..3000 {
+    for _ in 0..count {
         let (mut sensor, truth) = (LineSensor::default(), rng.random_range(0.0..1000.0));
         (sensor.pixels, sensor.scale) = (rng.random_range(16..=256), rng.random_range(3.0..12.0));
         (sensor.noise, sensor.dirt, sensor.perspective) = (
@@ -73,7 +83,7 @@ fn what_is_in_doubt_is_refused_and_nothing_overflows() {
         assert!(error(reading.position, truth).is_none_or(|error| error.abs() < 0.5), "{sensor:?}");
         placed += usize::from(reading.is_ok());
     }
-    assert!(placed > 400, "{placed}");
+    assert!(15 * placed > 2 * count, "{placed}");
 }
 
 #[test]
