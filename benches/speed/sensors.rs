@@ -20,8 +20,8 @@ pub(crate) fn scans(c: &mut Criterion) {
         let truths = (0..32_768 / pixels + 2).map(|i| 3.987 * i as f64 + 1.0);
         let scans: Vec<_> = truths.map(|truth| (simulator.scan(&sensor, truth), truth)).collect();
 
-        let (scanner, mut workspace) =
-            (Scanner::new(&track).unwrap(), vec![0.0; Scanner::workspace_len(pixels)]);
+        let scanner = Scanner::with_code(track.pattern(), track.line_code()).unwrap();
+        let mut workspace = vec![0.0; Scanner::workspace_len(pixels)];
         let first = scanner.locate(&scans[0].0, &mut workspace).unwrap();
         for (name, scanner) in [
             ("any scale", scanner),

@@ -173,11 +173,8 @@ pub(crate) fn against_phase() {
                 (LineSensor::default(), Simulator::new(&track, 3), Score::default());
             (sensor.scale, sensor.blur, sensor.noise) = (scale, blur, 0.0);
             for position in (0..200).map(|step| 500.0 + f64::from(step) / 200.0) {
-                let result = Scanner::new(&track).unwrap().locate(
-                    &simulator.scan(&sensor, position),
-                    &mut [0.0; Scanner::workspace_len(128)],
-                );
-                score.add(&track, result, position);
+                let reading = Encoder::new(&track).read(Scan(&simulator.scan(&sensor, position)));
+                score.add_reading(&track, &reading, position);
             }
             assert_eq!(score.errors.len(), 200, "{:?}", score.refusals);
             format!(

@@ -23,7 +23,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let samples: Vec<f32> = bytes.iter().map(sample).collect();
 
     let track = &TRACKS[usize::from(choice % 2)];
-    let scanner = Scanner::new(track).unwrap().reversed(choice & 2 != 0).inverted(choice & 4 != 0);
+    let scanner = Scanner::with_code(track.pattern(), track.line_code()).unwrap();
+    let scanner = scanner.reversed(choice & 2 != 0).inverted(choice & 4 != 0);
     let scanner = if choice & 8 != 0 {
         scanner.scale(samples.first().map_or(0.0, |first| first / 8.0))
     } else {

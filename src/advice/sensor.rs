@@ -183,8 +183,11 @@ impl SensorSpec {
             let track = design.positions(positions)?;
             let pixels = self.count.min(whole(straight_view(&track) / self.pitch) as usize);
             let scale = track.pitch() / self.pitch;
-            let needed =
-                safe_view(&track, Scanner::new(&track).map_err(TrackError::from)?) as f64 * scale;
+            let needed = safe_view(
+                &track,
+                Scanner::with_code(track.pattern(), track.line_code()).map_err(TrackError::from)?,
+            ) as f64
+                * scale;
             if needed <= pixels as f64 {
                 // As many are left out at each end, so that the middle stays the sensor's.
                 let unused = (self.count - pixels) / 2;

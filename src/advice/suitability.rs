@@ -50,7 +50,8 @@ impl Suitability {
     /// # Errors
     /// If the track has more than two symbols.
     pub fn of(track: &Track, pixels: usize, pixel_pitch: f64) -> Result<Self, Mismatch> {
-        let scanner = Scanner::new(track).map_err(|_| Mismatch::NotBinary)?;
+        let scanner = Scanner::with_code(track.pattern(), track.line_code())
+            .map_err(|_| Mismatch::NotBinary)?;
         let needed = scanner.symbols_needed();
         let finest =
             f64::from(Scanner::MIN_PIXELS_PER_CELL) * track.line_code().cells_per_symbol() as f64;

@@ -90,7 +90,7 @@ impl<T: AsTrack> Encoder<T> {
         Ok(located)
     }
 
-    /// Apart, so that its levels are off the stack before the tracker is on it.
+    /// Apart, so that its signal is off the stack before the tracker is on it.
     #[inline(never)]
     fn locate_quickly<S: Sample>(&self, samples: &[S]) -> Result<Located, Refusal> {
         let (pattern, mounting) = (self.track.pattern(), self.settings.mounting);
@@ -101,13 +101,10 @@ impl<T: AsTrack> Encoder<T> {
         {
             return Err(Mismatch::NotQuick.into());
         }
-        let mut levels = quick::Levels::EMPTY;
-        levels.load(samples, responses(&self.track), mounting.reversed, mounting.inverted)?;
-        levels.locate(
-            pattern,
-            self.state.optics.trail,
-            self.state.tracker.odometer().expected(pattern),
-        )
+        let mut signal = quick::Signal::EMPTY;
+        signal.load(samples, responses(&self.track), mounting.reversed, mounting.inverted)?;
+        let expected = self.state.tracker.odometer().expected(pattern);
+        quick::locate(&signal, pattern, self.state.optics.trail, expected)
     }
 }
 

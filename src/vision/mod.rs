@@ -87,7 +87,7 @@ impl<'t> PictureReader<'t> {
     pub(crate) fn of(track: &'t Track<'t>) -> Result<Self, SequenceError> {
         Ok(Self {
             track,
-            scanner: Scanner::new(track)?,
+            scanner: Scanner::with_code(track.pattern(), track.line_code())?,
             mirrored: false,
             inverted: false,
             earlier: None,

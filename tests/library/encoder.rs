@@ -97,7 +97,7 @@ fn one_motion_serves_windows_and_scans_in_any_mixture() {
         let at = 300 + 2 * frame;
         let (reading, fix) = if frame / 40 % 2 == 0 {
             let scan = simulator.scan(&LineSensor::default(), (at % 360) as f64 + 0.3);
-            let alone = Scanner::new(&track)
+            let alone = Scanner::with_code(track.pattern(), track.line_code())
                 .unwrap()
                 .locate(&scan, &mut [0.0; Scanner::workspace_len(128)]);
             (encoder.read(Scan(&scan)), follower.confirm(alone))

@@ -1,275 +1,199 @@
-//! Samples to a scaled signal, and the edges in it.
+//! A scan's dark and light levels, and its samples scaled between them.
 
-use super::{Scanner, response::evened};
+use super::{
+    response::{Response, evened},
+    sample::Sample,
+    tuning::{self, LEVEL_PROBES},
+};
 use crate::{
     Refusal,
-    math::float::{lanes, larger, least_with},
+    math::float::{lanes, least_with},
 };
 
-/// How many samples give the dark and light levels.
-const PROBES: usize = 64;
-/// More than this share of them at one value is a level with no noise.
-const FLAT: f32 = 0.1;
-/// A scan with no code whose whole-number samples span no more than this is dark, not textured.
-const DARK_COUNTS: f32 = 12.0;
-/// Cells of about a pixel flicker as noise does, but Manchester's cancel over a few. Over a block of so
-/// many pixels they keep about a third of the energy that noise would, which seldom keeps under this.
-const BLOCK: usize = 8;
-const BALANCED: f32 = 0.45;
-
-mod sealed {
-    pub trait Sealed {
-        /// In 1024ths, unless it is no number. Whole numbers need no floating point for this.
-        #[doc(hidden)]
-        fn in_1024ths(self) -> Option<i32>;
-    }
-}
-
-/// A pixel's brightness: `u8`, `u16` or `f32`. A float that is not finite is a dead pixel.
-pub trait Sample: Copy + Into<f32> + sealed::Sealed {}
-
-impl sealed::Sealed for u8 {
-    fn in_1024ths(self) -> Option<i32> {
-        u16::from(self).in_1024ths()
-    }
-}
-
-impl sealed::Sealed for u16 {
-    fn in_1024ths(self) -> Option<i32> {
-        Some(i32::from(self) * 1024)
-    }
-}
-
-impl sealed::Sealed for f32 {
-    fn in_1024ths(self) -> Option<i32> {
-        self.is_finite().then_some((self * 1024.0) as i32)
-    }
-}
-
-impl Sample for u8 {}
-impl Sample for u16 {}
-impl Sample for f32 {}
-
-/// How the signal was scaled: `sample = dark + range * signal`.
+/// How a scan's samples become its signal: `sample = dark + range * signal`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Exposure {
     pub(super) dark: f32,
     /// Negative for an inverted sensor.
     pub(super) range: f32,
-    /// The share of the samples at the very brightest value.
+    /// The share of the samples that are just at the light level.
     brightest_share: f32,
-    /// Whether the darkest are all alike, and the brightest. A few may be so by chance.
-    is_flat: [bool; 2],
-    /// Whether the darkest are at the end of the converter's range.
+    /// Whether the darkest samples are all alike.
+    is_dark_flat: bool,
+    /// Whether the dark level is the end of the converter's range.
     is_black: bool,
-    whole_numbers: bool,
+    has_whole_numbers: bool,
 }
 
 impl Exposure {
-    /// More than half of a code is never light, unless the light has flooded the dark.
-    pub(super) fn is_clipped(&self) -> bool {
-        self.brightest_share > 0.6
+    /// Measures the samples as they came, since clipping shows only in those.
+    pub(super) fn measure<S: Sample>(samples: &[S], inverted: bool) -> Result<Self, Refusal> {
+        let sign = if inverted { -1.0 } else { 1.0 };
+        let probes = probe(samples, sign);
+        let lowest = probes.iter().copied().fold([f32::INFINITY; 3], least_with);
+        let negated = probes.iter().map(|value| -value);
+        let highest = negated.fold([f32::INFINITY; 3], least_with).map(|value| -value);
+        // Taking the third from each end passes over a dead pixel or a glint.
+        let (dark, light) = (lowest[2], highest[2]);
+        if !(light - dark).is_normal() || light < dark {
+            return Err(if is_top(light, inverted) {
+                Refusal::Saturated
+            } else {
+                Refusal::TooDark
+            });
+        }
+        let share_at = |level: f32| {
+            probes.iter().filter(|&&value| value == level).count() as f32 / LEVEL_PROBES as f32
+        };
+        let is_whole = |&value: &f32| value == value as i32 as f32;
+        Ok(Self {
+            dark: sign * dark,
+            range: sign * (light - dark),
+            brightest_share: share_at(light),
+            is_dark_flat: lowest[0] == dark && share_at(dark) > tuning::FLAT_LEVEL_SHARE,
+            is_black: is_top(-dark, !inverted),
+            has_whole_numbers: lowest.iter().chain(&highest).all(is_whole),
+        })
     }
 
-    /// The fault that it would be, if either level is flat. It may only have no noise.
+    /// Writes `samples` into `signal`, from about 0 for dark to 1 for light. A dead pixel is NaN.
+    pub(super) fn scale<S: Sample>(
+        &self,
+        samples: &[S],
+        responses: &[Response],
+        signal: &mut [f32],
+    ) {
+        for (value, &sample) in signal.iter_mut().zip(samples) {
+            *value = sample.into();
+        }
+        for (value, response) in signal.iter_mut().zip(responses) {
+            *value = evened(*value, response);
+        }
+        let gain = 1.0 / self.range;
+        for value in signal {
+            let scaled = (*value - self.dark) * gain;
+            *value = if scaled.is_finite() {
+                scaled.clamp(-tuning::MAX_OVERSHOOT, 1.0 + tuning::MAX_OVERSHOOT)
+            } else {
+                f32::NAN
+            };
+        }
+    }
+
+    /// Whether the light has flooded the dark marks.
+    pub(super) fn is_saturated(&self) -> bool {
+        self.brightest_share > tuning::SATURATED_SHARE
+    }
+
+    /// Whether the range is only a few of the converter's counts. A range of 1 is that of bits.
+    pub(super) fn has_few_counts(&self) -> bool {
+        let counts = self.range.abs();
+        self.has_whole_numbers && counts > 1.0 && counts <= tuning::DARK_COUNTS
+    }
+
+    /// The fault that it would be, if either level is flat. The scan may only have no noise.
     pub(super) fn flat_level(&self) -> Option<Refusal> {
-        match self.is_flat {
-            [_, true] => Some(Refusal::Saturated),
-            [true, _] => Some(Refusal::TooDark),
+        if self.is_light_flat() {
+            return Some(Refusal::Saturated);
+        }
+        self.is_dark_flat.then_some(Refusal::TooDark)
+    }
+
+    /// The fault, if a level is surely clipped: it is flat, while noise leaves the other uneven. A
+    /// quiet sensor's dark is flat by nature, so that counts only at the end of the converter's range.
+    pub(super) fn clipped_level(&self) -> Option<Refusal> {
+        match (self.is_dark_flat, self.is_light_flat()) {
+            (false, true) => Some(Refusal::Saturated),
+            (true, false) if self.is_black => Some(Refusal::TooDark),
             _ => None,
         }
     }
 
-    /// The same, if that level is surely cut off, since noise leaves the other uneven. A quiet
-    /// sensor's dark is flat by nature, so that counts only at the end of the range.
-    pub(super) fn cut_off(&self) -> Option<Refusal> {
-        let [dark, light] = self.is_flat;
-        self.flat_level().filter(|_| dark != light && (light || self.is_black))
+    fn is_light_flat(&self) -> bool {
+        self.brightest_share > tuning::FLAT_LEVEL_SHARE
     }
 }
 
-/// Scales `samples` into `signal`, in track order with light above dark.
-pub(super) fn load<S: Sample>(
-    samples: &[S],
-    &Scanner { reversed, inverted, responses, .. }: &Scanner,
-    signal: &mut [f32],
-) -> Result<Exposure, Refusal> {
-    // Clipping shows only in the samples as they came.
-    let exposure = exposure(samples, inverted)?;
-    let gain = 1.0 / exposure.range;
-    signal.iter_mut().zip(samples).for_each(|(value, &sample)| *value = sample.into());
-    signal
-        .iter_mut()
-        .zip(responses)
-        .for_each(|(value, response)| *value = evened(*value, response));
-    for value in signal.iter_mut() {
-        let scaled = (*value - exposure.dark) * gain;
-        // A hot pixel is kept near enough to be an outlier and no more.
-        *value = if scaled.is_finite() { scaled.clamp(-1.0, 2.0) } else { f32::NAN };
-    }
-    if reversed {
-        signal.reverse();
-    }
-    Ok(exposure)
-}
-
-fn exposure<S: Sample>(samples: &[S], inverted: bool) -> Result<Exposure, Refusal> {
-    // The probes are unevenly spaced, so that they cannot beat with the cells. Few are extreme.
-    let sign = if inverted { -1.0 } else { 1.0 };
-    let probes: [f32; PROBES] = lanes(
+/// One sample from each equal part of the scan, times `sign`; NaN for a dead pixel.
+#[inline(always)]
+fn probe<S: Sample>(samples: &[S], sign: f32) -> [f32; LEVEL_PROBES] {
+    /// Scrambles where each probe lies in its part, so that they cannot all fall on one colour.
+    const SCRAMBLE: usize = 37;
+    lanes(
         #[inline(always)]
-        |i| {
-            let at = (i * samples.len() + (i * i * 37 % PROBES) * samples.len() / PROBES) / PROBES;
+        |part| {
+            let within = (part * part * SCRAMBLE % LEVEL_PROBES) * samples.len() / LEVEL_PROBES;
+            let at = (part * samples.len() + within) / LEVEL_PROBES;
             let value = samples.get(at).map(|&sample| sign * sample.into());
             value.filter(|value| value.is_finite()).unwrap_or(f32::NAN)
         },
-    );
-    let lowest = probes.iter().copied().fold([f32::INFINITY; 3], least_with);
-    let highest =
-        probes.iter().map(|value| -value).fold([f32::INFINITY; 3], least_with).map(|value| -value);
-    let (dark, light) = (lowest[2], highest[2]);
-    if !(light - dark).is_normal() || light < dark {
-        return Err(if is_top(light, inverted) { Refusal::Saturated } else { Refusal::TooDark });
-    }
-    let share =
-        |level: f32| probes.iter().filter(|&&value| value == level).count() as f32 / PROBES as f32;
-    Ok(Exposure {
-        dark: sign * dark,
-        range: sign * (light - dark),
-        brightest_share: share(light),
-        is_flat: [lowest[0] == dark && share(dark) > FLAT, share(light) > FLAT],
-        is_black: is_top(-dark, !inverted),
-        whole_numbers: lowest.iter().chain(&highest).all(|&value| value == value as i32 as f32),
-    })
+    )
 }
 
 /// Whether a converter can give no `level` above this. Its full scale is one less than a power of two.
 fn is_top(level: f32, is_negated: bool) -> bool {
     if is_negated {
-        level == 0.0
-    } else {
-        level >= 255.0 && (level as u32).wrapping_add(1).is_power_of_two()
+        return level == 0.0;
     }
+    level >= tuning::MIN_FULL_SCALE && (level as u32).wrapping_add(1).is_power_of_two()
 }
 
-/// Finds where the signal, averaged over `bin` pixels, swings by more than `threshold`. Writes
-/// the places, in pixels from the scan's middle, and returns their number and whether the first
-/// rises. Rises and falls alternate.
-pub(super) fn find_edges(
-    signal: &[f32],
-    bin: usize,
-    threshold: f32,
-    scratch: &mut [f32],
-    edges: &mut [f32],
-) -> (usize, bool) {
-    let binned = if bin <= 1 {
-        signal
-    } else {
-        scratch
-            .iter_mut()
-            .zip(signal.chunks_exact(bin))
-            .for_each(|(mean, pixels)| *mean = pixels.iter().sum::<f32>() / bin as f32);
-        scratch.get(..signal.len() / bin).unwrap_or_default()
-    };
-    let (mut count, mut first_rises) = (0, false);
-    for_each_swing(binned, threshold, |start, swing, from, to| {
-        let (half, rise) = ((from + to) / 2.0, to - from);
-        let crossing =
-            swing.windows(2).zip(start..).find(|(pair, _)| (pair[1] - half) * rise >= 0.0);
-        if let (Some((pair, i)), Some(edge)) = (crossing, edges.get_mut(count)) {
-            *edge = (i as f32 + 0.5 + (half - pair[0]) / (pair[1] - pair[0])) * bin as f32
-                - signal.len() as f32 / 2.0;
-            first_rises |= count == 0 && rise > 0.0;
-            count += 1;
-        }
-    });
-    (count, first_rises)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// Gives `each` every rise or fall by over `threshold`: its start, its values, the first and the
-/// last.
-#[inline]
-fn for_each_swing(signal: &[f32], threshold: f32, mut each: impl FnMut(usize, &[f32], f32, f32)) {
-    let mut note = |from: (usize, f32), to: (usize, f32)| {
-        each(from.0, signal.get(from.0..=to.0).unwrap_or_default(), from.1, to.1);
-    };
-    // The last turning point, and the furthest that the signal has gone from it.
-    let start = (0, signal.first().copied().unwrap_or(0.0));
-    let (mut turn, mut extreme) = (start, start);
-    for point in signal.iter().copied().enumerate() {
-        let swing = extreme.1 - turn.1;
-        let onward = (point.1 - extreme.1) * 1.0_f32.copysign(swing);
-        if onward > 0.0 {
-            extreme = point;
-        } else if swing.abs() < threshold {
-            // Only at the start, before any edge: the signal may yet go either way.
-            if -onward > swing.abs() {
-                (turn, extreme) = (extreme, point);
-            }
-        } else if -onward >= threshold {
-            note(turn, extreme);
-            (turn, extreme) = (extreme, point);
+    /// Stripes whose levels each step through so many values. Every pixel is probed.
+    fn stripes(dark: u16, dark_noise: u16, light: u16, light_noise: u16) -> [u16; LEVEL_PROBES] {
+        core::array::from_fn(|at| match at as u16 {
+            at if at % 2 == 0 => dark + at / 2 % dark_noise,
+            at => light - at / 2 % light_noise,
+        })
+    }
+
+    #[test]
+    fn the_signal_runs_from_dark_to_light_despite_a_hot_and_a_dead_pixel() {
+        let mut samples = stripes(100, 1, 900, 1).map(f32::from);
+        (samples[4], samples[6]) = (1e9, f32::INFINITY);
+        for (inverted, wanted) in [(false, [0.0, 1.0, 2.0]), (true, [1.0, 0.0, -1.0])] {
+            let mut signal = [0.0; LEVEL_PROBES];
+            Exposure::measure(&samples, inverted).unwrap().scale(&samples, &[], &mut signal);
+            assert_eq!([signal[0], signal[1], signal[4]], wanted);
+            assert!(signal[6].is_nan());
         }
     }
-    if (extreme.1 - turn.1).abs() >= threshold {
-        note(turn, extreme);
-    }
-}
 
-/// Whether much of the signal lingers at mid-grey, as it does where blur has merged short cells.
-/// While every cell can be made out, all edges are about as steep.
-pub(super) fn has_merged_cells(signal: &[f32]) -> bool {
-    let (mut grey, mut swings, mut quickest) = (0, 0, signal.len());
-    for_each_swing(signal, 0.3, |start, swing, from, to| {
-        if start > 0 && start + swing.len() < signal.len() {
-            let is_grey =
-                |value: &&f32| (2.0 * **value - from - to).abs() < 0.6 * (to - from).abs();
-            let pixels = swing.iter().filter(is_grey).count();
-            (grey, swings, quickest) = (grey + pixels, swings + 1, quickest.min(pixels));
+    #[test]
+    fn a_blank_scan_is_saturated_only_at_the_converters_end() {
+        for (level, inverted, cause) in [
+            (1023_u16, false, Refusal::Saturated),
+            (1000, false, Refusal::TooDark),
+            (0, false, Refusal::TooDark),
+            (0, true, Refusal::Saturated),
+        ] {
+            assert_eq!(Exposure::measure(&[level; 100], inverted).err(), Some(cause));
         }
-    });
-    4 * grey > signal.len() && 4 * grey > 5 * swings * (quickest + 1)
-}
-
-/// The fault of the optics, if one explains why no place was found.
-pub(super) fn diagnose(signal: &[f32], exposure: &Exposure) -> Option<Refusal> {
-    let energy = |lag: usize| {
-        signal.iter().zip(signal.iter().skip(lag)).map(|(a, b)| (a - b) * (a - b)).sum::<f32>()
-            / signal.len() as f32
-    };
-    // A sharp edge changes twice the energy over twice the distance; a ramp, four times; noise, the
-    // same.
-    let mean = signal.iter().sum::<f32>() / signal.len() as f32;
-    let plateau = 2.0 * signal.iter().map(|value| (value - mean) * (value - mean)).sum::<f32>()
-        / signal.len() as f32;
-    let lags =
-        (1..).map(|step: usize| step + step * step / 4).take_while(|&lag| 16 * lag < signal.len());
-    let lag = lags.take_while(|&lag| energy(lag) < 0.3 * plateau).last();
-    if exposure.is_clipped() {
-        Some(Refusal::Saturated)
-    } else if exposure.whole_numbers
-        && exposure.range.abs() <= DARK_COUNTS
-        && exposure.range.abs() > 1.0
-    {
-        Some(Refusal::TooDark)
-    } else if slow_energy(signal) < BALANCED * larger(energy(1), energy(2)) {
-        Some(Refusal::TooFine)
-    } else if energy(2) < 1.3 * energy(1) && energy(1) > 0.02 {
-        Some(Refusal::TooNoisy)
-    } else {
-        lag.filter(|&lag| energy(2 * lag) > 2.7 * energy(lag) && energy(4 * lag) > 0.6 * plateau)
-            .map(|_| Refusal::TooBlurred)
     }
-}
 
-/// The energy in the bends of sums over blocks, which sloping light does not add to. For noise it is
-/// that of the steps from pixel to pixel. No number if the signal is too short to have any.
-fn slow_energy(signal: &[f32]) -> f32 {
-    let (mut energy, mut count) = (0.0, 0.0);
-    for three in signal.windows(3 * BLOCK) {
-        let weight = |at: usize| if at / BLOCK == 1 { -2.0 } else { 1.0 };
-        let bend: f32 = three.iter().enumerate().map(|(at, value)| weight(at) * value).sum();
-        (energy, count) = (energy + bend * bend, count + 1.0);
+    #[test]
+    fn a_flat_level_is_clipped_only_if_the_other_is_noisy() {
+        let clipped =
+            |samples: [u16; 64]| Exposure::measure(&samples, false).unwrap().clipped_level();
+        assert_eq!(clipped(stripes(100, 32, 900, 32)), None);
+        assert_eq!(clipped(stripes(100, 1, 900, 1)), None);
+        assert_eq!(clipped(stripes(100, 32, 900, 1)), Some(Refusal::Saturated));
+        // A few of the darkest are alike by chance, and must not hide the clipping.
+        assert_eq!(clipped(stripes(100, 8, 900, 1)), Some(Refusal::Saturated));
+        // A flat dark is a quiet sensor's, unless it is black.
+        assert_eq!(clipped(stripes(100, 1, 900, 32)), None);
+        assert_eq!(clipped(stripes(0, 1, 900, 32)), Some(Refusal::TooDark));
     }
-    energy / (count * (3 * BLOCK) as f32)
+
+    #[test]
+    fn a_dark_level_with_samples_below_it_is_not_flat() {
+        let mut samples = stripes(100, 1, 900, 32);
+        let flat = |samples: &[u16]| Exposure::measure(samples, false).unwrap().flat_level();
+        assert_eq!(flat(&samples), Some(Refusal::TooDark));
+        samples[10] = 99;
+        assert_eq!(flat(&samples), None);
+    }
 }

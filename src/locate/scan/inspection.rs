@@ -1,10 +1,13 @@
 //! What the scanner saw, for someone who is aligning a sensor.
 
 use super::{
-    search::{Attempt, Fitted, Search},
+    attempt::{Attempt, Fitted, LoadedScan},
     exposure::Exposure,
+    tuning,
     warp::Warp,
 };
+#[cfg(feature = "alloc")]
+use crate::locate::verdict::Weight;
 use crate::{Fix, Refusal};
 
 /// A scan's result, with the cells and the fit as far as they were found.
@@ -19,7 +22,7 @@ pub struct Inspection<'w> {
     reversed: bool,
     signal: &'w [f32],
     residual: &'w [f32],
-    cells: &'w [f32],
+    readings: &'w [f32],
 }
 
 /// A place that was fitted, whether or not it was convincing.
@@ -28,7 +31,7 @@ pub(crate) struct Best {
     /// The first of the inspection's cells is this many after the start of symbol `index`.
     pub(crate) index: u64,
     pub(crate) first: i32,
-    pub(crate) weight: crate::locate::verdict::Weight,
+    pub(crate) weight: Weight,
     pub(crate) blur: f32,
     /// Why its cells are unclear, if they are.
     pub(crate) unclear: Option<Refusal>,
@@ -56,32 +59,30 @@ impl<'w> Inspection<'w> {
             reversed: false,
             signal: &[],
             residual: &[],
-            cells: &[],
+            readings: &[],
         }
     }
 
-    pub(super) fn new(Attempt { result, warp, fitted }: Attempt, search: Search<'_, 'w>) -> Self {
-        let residual = if fitted.is_some() { &*search.arrays.residual } else { &[] };
-        let (exposure, reversed) = (Some(search.exposure), search.scanner.reversed);
+    /// `attempt` must be the last that was made on the `scan`.
+    pub(super) fn new(attempt: Attempt, scan: LoadedScan<'_, 'w>) -> Self {
         Self {
-            result,
-            warp,
-            fitted,
-            exposure,
-            reversed,
-            signal: search.signal,
-            residual,
-            cells: search.cells,
+            result: attempt.result,
+            warp: attempt.warp,
+            fitted: attempt.fitted,
+            exposure: Some(scan.exposure),
+            reversed: scan.setup.reversed,
+            signal: scan.signal,
+            residual: if attempt.fitted.is_some() { scan.pixels.residual } else { &[] },
+            readings: scan.scratch.into_readings(),
         }
     }
 
     /// The place that came nearest to being convincing, if any was fitted.
     #[cfg(feature = "alloc")]
     pub(crate) fn best(&self) -> Option<Best> {
-        let (Fitted { anchor: (index, cell), weight, start, unclear, .. }, read) =
-            (self.fitted?, self.warp?);
-        let first = read.view(self.signal.len()).start - cell;
-        Some(Best { index, first, weight, blur: start.blur?, unclear })
+        let Fitted { anchor, weight, start, unclear, .. } = self.fitted?;
+        let first = self.warp?.view(self.signal.len()).start - anchor.cell;
+        Some(Best { index: anchor.index, first, weight, blur: start.blur?, unclear })
     }
 
     /// The bend of the lens, as [`Scanner::calibrated`](super::Scanner::calibrated) takes it.
@@ -102,7 +103,7 @@ impl<'w> Inspection<'w> {
 
     /// The fitted pattern's value at a pixel, if a place was found to fit.
     pub fn fitted(&self, pixel: usize) -> Option<f32> {
-        let pixel = if self.reversed { self.signal.len().checked_sub(pixel + 1)? } else { pixel };
+        let pixel = self.in_track_order(pixel)?;
         let Exposure { dark, range, .. } = self.exposure?;
         Some(dark + range * (self.signal.get(pixel)? - self.residual.get(pixel)?))
     }
@@ -110,25 +111,29 @@ impl<'w> Inspection<'w> {
     /// By how much a pixel, once evened out, misses that.
     #[cfg(feature = "alloc")]
     pub(crate) fn miss(&self, pixel: usize) -> Option<f32> {
-        let pixel = if self.reversed { self.signal.len().checked_sub(pixel + 1)? } else { pixel };
+        let pixel = self.in_track_order(pixel)?;
         Some(self.exposure?.range * self.residual.get(pixel)?)
     }
 
-    /// The cells in track order, if a clock was found.
+    /// The cells in track order, if a lattice was found.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
         let (pixels, sign) = (self.signal.len(), if self.reversed { -1.0 } else { 1.0 });
         let fitted = self.fitted.map(|fitted| fitted.warp);
         self.warp.into_iter().flat_map(move |warp| {
-            warp.view(pixels).zip(self.cells).map(move |(cell, &soft)| {
-                let [a, b] = [cell, cell + 1].map(|border| {
+            warp.view(pixels).zip(self.readings).map(move |(cell, &reading)| {
+                let [one, other] = [cell, cell + 1].map(|border| {
                     pixels as f32 / 2.0 + sign * fitted.unwrap_or(warp).pixel(border as f32)
                 });
                 Cell {
-                    from: a.min(b).into(),
-                    to: a.max(b).into(),
-                    dark: (soft.abs() > 0.2).then_some(soft > 0.0),
+                    from: one.min(other).into(),
+                    to: one.max(other).into(),
+                    dark: (reading.abs() > tuning::MIN_READING).then_some(reading > 0.0),
                 }
             })
         })
+    }
+
+    fn in_track_order(&self, pixel: usize) -> Option<usize> {
+        if self.reversed { self.signal.len().checked_sub(pixel + 1) } else { Some(pixel) }
     }
 }

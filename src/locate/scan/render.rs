@@ -2,14 +2,14 @@
 
 use core::ops::Range;
 
-use super::warp::Warp;
+use super::estimate::Optics;
 use crate::math::float::{lanes, larger, smaller};
 
 /// So many borders of pixels are worked out side by side, in vector registers.
 const LANES: usize = 8;
 
-/// The blur kernel `(1 - z^2)^4` on `[-1, 1]`. Its edge is within 0.7% of a Gaussian's, and it
-/// has an end and integrals that are polynomials.
+/// The blur kernel `(1 - z^2)^4` on `[-1, 1]`. It has an end, and integrals that are polynomials. Its
+/// edge is within 1.4% of that of a Gaussian with the same standard deviation.
 pub(super) struct Kernel;
 
 impl Kernel {
@@ -32,22 +32,23 @@ impl Kernel {
     }
 }
 
-/// The geometry and the optics, in pixels.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Optics {
-    pub(super) warp: Warp,
-    /// The standard deviation of the blur, before the pixels average it.
-    pub(super) blur: f32,
-    /// How far dark marks grow at each edge.
-    pub(super) spread: f32,
-}
-
 /// For each pixel, the share of light, and its derivatives.
 pub(super) struct Model<'w> {
     pub(super) light: &'w mut [f32],
     pub(super) by_shift: &'w mut [f32],
     pub(super) by_blur: &'w mut [f32],
     pub(super) by_spread: &'w mut [f32],
+}
+
+/// One edge that is being drawn.
+#[derive(Clone, Copy)]
+struct Step {
+    /// Where it truly lies, in pixels from the scan's start.
+    edge: f32,
+    /// The whole pixel at which it was drawn sharp.
+    sharp: usize,
+    /// 1 or -1.
+    rise: f32,
 }
 
 impl Model<'_> {
@@ -59,26 +60,29 @@ impl Model<'_> {
             array.fill(0.0);
         }
         let clip = |place: f32| (place as u32 as usize).min(pixels);
-        let (mut is_dark, mut filled) = (marks.first().is_some_and(|&mark| mark > 0.5), 0);
+        let mut is_dark = marks.first().is_some_and(|&mark| mark > 0.5);
+        // Each run is drawn sharp, from a whole pixel, and then its edge is blurred.
+        let mut run_start = 0;
         for (cell, &mark) in (first..).zip(marks) {
             if (mark > 0.5) == is_dark {
                 continue;
             }
             let rise = if is_dark { 1.0 } else { -1.0 };
             let edge = optics.warp.pixel(cell as f32) + rise * optics.spread + pixels as f32 / 2.0;
-            let own = clip(edge).max(filled);
+            let sharp = clip(edge).max(run_start);
             if !is_dark {
-                self.lighten(filled..own);
+                self.lighten(run_start..sharp);
             }
-            (is_dark, filled) = (!is_dark, own);
+            is_dark = !is_dark;
+            run_start = sharp;
             let (mut from, end) = (clip(edge - reach), clip(edge + reach + 1.0));
             while from < end {
-                self.blur_edge(from, (edge, own), reach, rise);
+                self.blur_edge(from, Step { edge, sharp, rise }, reach);
                 from += LANES - 1;
             }
         }
         if !is_dark {
-            self.lighten(filled..pixels);
+            self.lighten(run_start..pixels);
         }
     }
 
@@ -87,15 +91,15 @@ impl Model<'_> {
         self.light.get_mut(pixels).unwrap_or_default().iter_mut().for_each(|light| *light += 1.0);
     }
 
-    /// From pixel `first`, turns a sharp step of height `rise` at pixel `own` into a blurred one at
-    /// `edge`. A pixel sees the mean over its width, which is the difference of the step's integral
-    /// between the pixel's borders.
+    /// Turns a sharp step into a blurred one, over a vector of pixels from `first`. A pixel sees the
+    /// mean over its width, which is the difference of the step's integral between its borders.
     #[inline(always)]
-    fn blur_edge(&mut self, first: usize, (edge, own): (f32, usize), reach: f32, rise: f32) {
+    fn blur_edge(&mut self, first: usize, Step { edge, sharp, rise }: Step, reach: f32) {
         // Near the end the lanes start early, and those before `first` add nothing.
         let start = first.min(self.light.len().saturating_sub(LANES - 1));
-        let [first, start_at, own] = [first, start, own].map(|pixel| pixel as i32 as f32);
-        let (per_pixel, skipped, sharp) = (1.0 / reach, first - start_at, own - start_at);
+        let [first, start_at, sharp] = [first, start, sharp].map(|pixel| pixel as i32 as f32);
+        let (per_pixel, skipped, sharp) = (1.0 / reach, first - start_at, sharp - start_at);
+        // At each border: the blurred step's integral less the sharp one's, and its derivatives.
         let (mut excess, mut step, mut widening) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
         for lane in 0..LANES {
             let border = larger(lane as f32, skipped);
@@ -120,5 +124,52 @@ impl Model<'_> {
         add(self.by_shift, &step, -rise);
         add(self.by_blur, &widening, rise * Kernel::REACH);
         add(self.by_spread, &step, -1.0);
+    }
+}
+
+#[cfg(all(test, feature = "alloc"))]
+mod tests {
+    use super::{
+        super::{fixtures, warp::Warp},
+        *,
+    };
+
+    const MARKS: [f32; 12] = [1.0, 0.0, 1.0, 1.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 1.0, 0.0];
+    const PIXELS: usize = 41;
+
+    /// The light, and its derivatives by shift, blur and spread.
+    fn draw([shift, blur, spread]: [f32; 3]) -> [[f32; PIXELS]; 4] {
+        let mut arrays = [[9.0; PIXELS]; 4];
+        let [light, by_shift, by_blur, by_spread] = &mut arrays;
+        let optics = Optics { warp: Warp::even(0.0, shift, 4.3), blur, spread };
+        Model { light, by_shift, by_blur, by_spread }.draw(&optics, -6, &MARKS);
+        arrays
+    }
+
+    #[test]
+    fn the_light_is_that_of_a_gaussian_blur() {
+        // Each edge within reach of a pixel may add 1.4%.
+        for (blur, edges) in [(0.2, 1.0), (0.9, 2.0), (2.5, 3.0)] {
+            let wanted = fixtures::light(&MARKS, |cell| 4.3 * (cell - 6.0) + 0.4, blur, PIXELS);
+            for (light, wanted) in draw([0.4, blur as f32, 0.0])[0].iter().zip(wanted) {
+                assert!((light - wanted).abs() < 0.014 * edges, "{light} for {wanted} at {blur}");
+            }
+        }
+    }
+
+    #[test]
+    fn each_derivative_is_the_change_in_the_light() {
+        let optics = [0.4, 0.9, 0.2];
+        for unknown in 0..3 {
+            let [less, more] = [-0.01, 0.01].map(|change| {
+                let mut changed = optics;
+                changed[unknown] += change;
+                draw(changed)[0]
+            });
+            for (pixel, slope) in draw(optics)[unknown + 1].into_iter().enumerate() {
+                let change = (more[pixel] - less[pixel]) / 0.02;
+                assert!((slope - change).abs() < 0.002, "unknown {unknown} at {pixel}");
+            }
+        }
     }
 }

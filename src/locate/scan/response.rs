@@ -1,6 +1,6 @@
 //! What evens out the pixels of one sensor.
 
-use super::Sample;
+use super::sample::Sample;
 
 const GAIN_BITS: u32 = 12;
 
@@ -37,4 +37,25 @@ pub(super) fn evened_whole(sample: impl Sample, response: &Response) -> Option<i
     (gain > 0).then(|| {
         high.wrapping_mul(gain).wrapping_add((low * gain) >> GAIN_BITS).wrapping_add(offset)
     })
+}
+
+#[cfg(all(test, feature = "alloc"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_forms_apply_the_gain_and_then_the_offset() {
+        let response = response(1.25, -3.5);
+        for sample in [0_u16, 7, 1023, u16::MAX] {
+            let wanted = 1.25 * f32::from(sample) - 3.5;
+            assert_eq!(evened(sample.into(), &response), wanted);
+            assert_eq!(evened_whole(sample, &response), Some((1024.0 * wanted) as i32));
+        }
+    }
+
+    #[test]
+    fn a_pixel_with_no_gain_is_dead() {
+        assert!(evened(500.0, &response(0.0, 1.0)).is_nan());
+        assert_eq!(evened_whole(500_u16, &response(0.0, 1.0)), None);
+    }
 }

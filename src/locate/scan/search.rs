@@ -1,319 +1,250 @@
-//! Tries one reading of a scan after another, until one is convincing.
+//! Makes one attempt at a scan after another, until one is convincing.
 
 use super::{
-    Scanner, align, cells,
-    lattice::{self, Edges},
-    fit::{self, BEYOND, Start},
-    position, reread, segment,
-    exposure::{self, Exposure, Sample},
-    rules::{self, Case},
+    align,
+    attempt::{Anchor, Attempt, Fitted, LoadedScan},
+    diagnosis,
+    edges::Edges,
+    lattice::LatticeFinder,
+    position::Gap,
+    setup::Setup,
+    tuning,
     warp::Warp,
 };
 use crate::{
-    Fix, Refusal,
-    locate::{
-        Candidates,
-        placement::Placement,
-        verdict::{Setting, Weight, weigh},
-    },
-    math::float::nearest,
+    Refusal,
+    locate::{Candidates, verdict::tuning::MAX_STRAY_CONTRADICTIONS},
 };
 
-/// Edges are sought with these thresholds, as shares of the scan's range. The first finds faint
-/// and blurred cells, and the second rides out noise.
-const THRESHOLDS: [f32; 2] = [0.13, 0.3];
-/// A short strip may have little of the range to itself.
-const FAINT: f32 = 0.04;
-/// A place is fitted again, from where its fit ended, at most this often.
-const MAX_REFITS: usize = 3;
-/// The expected place is given up if one cell in so many reads otherwise.
-const MISREAD: usize = 16;
-
-/// A symbol's index, and the cell at which it starts.
-type Anchor = (u64, i32);
-
-/// One scan in the lent workspace, which has an array of a value a pixel for each use.
-pub(super) struct Search<'s, 'w> {
-    pub(super) scanner: &'s Scanner<'s>,
-    pub(super) setting: Setting,
-    pub(super) exposure: Exposure,
-    /// The samples, scaled to run from about 0 to 1.
-    pub(super) signal: &'w mut [f32],
-    edges: &'w mut [f32],
-    /// After an attempt, for each cell in view, from -1 for light to 1 for dark.
-    pub(super) cells: &'w mut [f32],
-    pub(super) arrays: segment::Arrays<'w>,
+/// The edges that one pass over the signal looks for.
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Usual,
+    Noisy,
+    /// Only a short strip is sought among these, since they are mostly noise.
+    Faint,
 }
 
-/// How far one reading got.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Attempt {
-    pub(super) result: Result<Fix, Refusal>,
-    /// The lattice whose cells were read.
-    pub(super) warp: Option<Warp>,
-    pub(super) fitted: Option<Fitted>,
-}
-
-/// What the fit made of a place.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Fitted {
-    pub(super) anchor: Anchor,
-    pub(super) warp: Warp,
-    pub(super) start: Start,
-    pub(super) weight: Weight,
-    /// The same warp, less one side of a gap across which the cells cannot be counted.
-    surer: Option<Warp>,
-    /// Why its cells are unclear, if they are.
-    #[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "only pictures ask"))]
-    pub(super) unclear: Option<Refusal>,
-}
-
-impl Attempt {
-    const fn refused(cause: Refusal, warp: Option<Warp>) -> Self {
-        Self { result: Err(cause), warp, fitted: None }
-    }
-
-    /// Ranks refusals by how much they say.
-    fn progress(&self) -> f32 {
-        let unfitted = if self.warp.is_some() { f32::MIN / 2.0 } else { f32::MIN };
-        self.fitted.map_or(unfitted, |fitted| fitted.weight.over_chance)
+impl Pass {
+    const fn threshold(self) -> f32 {
+        match self {
+            Self::Usual => tuning::EDGE_THRESHOLD,
+            Self::Noisy => tuning::NOISY_EDGE_THRESHOLD,
+            Self::Faint => tuning::FAINT_EDGE_THRESHOLD,
+        }
     }
 }
 
-impl<'s, 'w> Search<'s, 'w> {
-    pub(super) fn new<S: Sample>(
-        scanner: &'s Scanner<'s>,
-        samples: &[S],
-        floats: &'w mut [f32],
-    ) -> Result<Self, Refusal> {
-        let pixels = samples.len();
-        if pixels < lattice::MIN_EDGES * 2 {
-            return Err(Refusal::TooFewSymbols);
-        }
-        if pixels > Scanner::MAX_PIXELS || floats.len() < Scanner::workspace_len(pixels) {
-            return Err(Refusal::NoRoom);
-        }
-        let mut chunks = floats.chunks_exact_mut(pixels);
-        let mut next = || chunks.next().unwrap_or_default();
-        let (signal, edges, cells) = (next(), next(), next());
-        let mut arrays = segment::Arrays::new(next);
-        let exposure = exposure::load(samples, scanner, signal)?;
-        arrays.bury(signal);
-        Ok(Self { scanner, setting: Setting::Mounted, exposure, signal, edges, cells, arrays })
-    }
+/// How much a refused attempt has to say, from least to most.
+#[derive(PartialEq, PartialOrd)]
+enum Progress {
+    NoLattice,
+    NoPlace,
+    Fitted { lead_over_chance: f32 },
+}
 
-    /// Tries ever coarser views of the signal, until one gives a place that is convincing.
-    pub(super) fn run(&mut self) -> Attempt {
-        let (&Scanner { pattern, code, scale, .. }, pixels) = (self.scanner, self.signal.len());
-        let per_symbol = code.cells_per_symbol() as f32;
-        let widths = scale.map(|(scale, tolerance)| {
-            (scale / per_symbol / tolerance, scale / per_symbol * tolerance)
-        });
-        let widest = widths
-            .map_or(pixels as f32 / per_symbol / pattern.order() as f32, |(_, widest)| widest);
-        let bins = (0..)
-            .map(|power| 1 << power)
-            .take_while(|&bin| bin == 1 || (bin < pixels && 2.0 * bin as f32 <= widest));
-        let is_short = align::is_short(pattern, code);
+/// Looks for edges in ever coarser views of the signal. Gives the first attempt that is placed, or
+/// else the one that got furthest, with the likeliest cause of its refusal.
+pub(super) fn search(scan: &mut LoadedScan, edge_room: &mut [f32]) -> Attempt {
+    let (setup, pixels) = (scan.setup, scan.signal.len());
+    let is_short = align::is_short(setup.pattern, setup.code);
+    let mut best = Attempt::NO_CODE;
+    for bin in bins(setup, pixels) {
+        for pass in [Pass::Usual, Pass::Noisy].into_iter().chain(is_short.then_some(Pass::Faint)) {
+            let edges =
+                Edges::find(scan.signal, bin, pass.threshold(), scan.scratch.binned(), edge_room);
+            let longest_run = setup.longest_run() as f32;
+            let finder = LatticeFinder { edges: edges.places, longest_run, pixels };
 
-        let mut furthest = Attempt::refused(Refusal::NoCode, None);
-        for bin in bins {
-            for threshold in THRESHOLDS.into_iter().chain(is_short.then_some(FAINT)) {
-                let (count, first_rises) =
-                    exposure::find_edges(self.signal, bin, threshold, self.cells, self.edges);
-                let earlier =
-                    self.scanner.start.warp.filter(|_| (bin, threshold) == (1, THRESHOLDS[0]));
-                if let Some(warp) = earlier.and_then(|earlier| self.edges(count).slid(&earlier)) {
-                    keep_further(&mut furthest, self.attempt(warp, None));
-                }
-                let is_open = is_short && furthest.result.is_err();
-                let found = is_open.then(|| {
-                    align::find(pattern, code, (self.edges(count).places, first_rises), widths)
-                });
-                if let Some((place, warp)) =
-                    found.flatten().filter(|(_, warp)| warp.is_mild(pixels))
-                {
-                    keep_further(
-                        &mut furthest,
-                        self.attempt(warp, Some((place.index, place.cell))),
-                    );
-                }
-                for (stretch, fewest) in lattice::STRETCHES.into_iter().zip([0, lattice::STRETCHES[0]])
-                {
-                    if furthest.result.is_err() && count > fewest && threshold != FAINT {
-                        keep_further(&mut furthest, self.by_lattices(count, stretch, widths));
-                    }
-                }
-                if furthest.result.is_ok() {
-                    return furthest;
-                }
-            }
-        }
-        Attempt { result: self.cause(&furthest).map_or(furthest.result, Err), ..furthest }
-    }
-
-    fn edges(&self, count: usize) -> Edges<'_> {
-        let longest_run = self.scanner.code.longest_run(self.scanner.pattern) as f32;
-        Edges {
-            places: self.edges.get(..count).unwrap_or_default(),
-            longest_run,
-            pixels: self.signal.len(),
-        }
-    }
-
-    /// The fault of the optics, if one says more than the furthest attempt does.
-    fn cause(&self, furthest: &Attempt) -> Option<Refusal> {
-        let is_borne_out = furthest.fitted.is_some_and(|fitted| {
-            fitted.weight.over_chance > 0.0 && fitted.weight.contradicted < 2
-        });
-        let is_fine = furthest.warp.is_some_and(|warp| warp.width() < rules::FINE);
-        match exposure::diagnose(self.signal, &self.exposure) {
-            cause @ Some(Refusal::Saturated) => cause,
-            _ if is_borne_out => None,
-            // Noise has a fine beat too.
-            cause @ Some(Refusal::TooNoisy | Refusal::TooDark | Refusal::TooFine) => cause,
-            _ if is_fine => Some(Refusal::TooFine),
-            _ if exposure::has_merged_cells(self.signal) => Some(Refusal::TooBlurred),
-            // Soft edges are no fault if the cells could be told apart.
-            cause => cause.filter(|_| furthest.warp.is_none()),
-        }
-    }
-
-    /// Tries each lattice that a stretch of the first `count` edges suggests. Only one may be placed.
-    fn by_lattices(&mut self, count: usize, stretch: usize, widths: Option<(f32, f32)>) -> Attempt {
-        let (pattern, edges) = (self.scanner.pattern, self.edges(count));
-        let lattices = edges.beats(stretch, widths).map(|beat| edges.lattice(&beat?));
-
-        let mut furthest = Attempt::refused(Refusal::NoCode, None);
-        for attempt in lattices.into_iter().flatten().map(|warp| self.attempt(warp, None)) {
-            if let (Ok(one), Ok(other)) = (furthest.result, attempt.result)
-                && pattern.distance(one.index, other.index).abs() > 1
+            // The last scan's lattice is quickest, and is tried only once.
+            if bin == 1
+                && pass == Pass::Usual
+                && let Some(warp) = setup.start.warp.and_then(|earlier| finder.slide(&earlier))
+                && keep_better(&mut best, attempt_with_refits(scan, warp, None))
             {
-                return Attempt {
-                    result: Err(Refusal::Ambiguous(Candidates::of([one.index, other.index]))),
-                    ..attempt
-                };
+                return best;
             }
-            keep_further(&mut furthest, attempt);
-        }
-        furthest
-    }
-
-    /// Fits a place. If that moves the lattice far, sound cells may have been left out as dirt, and
-    /// if a gap is in doubt, one side of it must be. Then it starts again.
-    fn attempt(&mut self, warp: Warp, anchor: Option<Anchor>) -> Attempt {
-        let (pixels, mut attempt) = (self.signal.len(), self.attempt_once(warp, anchor));
-        for refit in 0..MAX_REFITS {
-            let (Some(fitted), Some(last)) = (attempt.fitted, attempt.warp) else { break };
-            let has_strayed = refit == 0 && fitted.warp.strays_from(&last, pixels);
-            let next = if has_strayed {
-                Some(fitted.warp)
-            } else {
-                fitted.surer.filter(|_| fitted.weight.over_chance > 0.0)
-            };
-            let Some(next) = next.filter(|next| next.is_mild(pixels)) else { break };
-            attempt =
-                self.attempt_once(next, if has_strayed { anchor } else { Some(fitted.anchor) });
-        }
-        attempt
-    }
-
-    /// Leaves the workspace as `attempt` did, since later ones have used it.
-    pub(super) fn again(&mut self, attempt: Attempt) -> Attempt {
-        let anchor = attempt.fitted.map(|fitted| fitted.anchor);
-        attempt.warp.map_or(attempt, |warp| Attempt {
-            result: attempt.result,
-            ..self.attempt_once(warp, anchor)
-        })
-    }
-
-    /// Reads the cells of one lattice, and fits the pattern at the `anchor` or at the place that they name.
-    pub(super) fn attempt_once(&mut self, warp: Warp, anchor: Option<Anchor>) -> Attempt {
-        self.try_attempt(warp, anchor).unwrap_or_else(|cause| {
-            Attempt::refused(cause, Some(warp).filter(|_| cause != Refusal::NoCode))
-        })
-    }
-
-    fn try_attempt(&mut self, warp: Warp, anchor: Option<Anchor>) -> Result<Attempt, Refusal> {
-        let (&Scanner { pattern, code, start, scale, bend, .. }, pixels) =
-            (self.scanner, self.signal.len());
-        let (seen, longest_run) = (warp.view(pixels), code.longest_run(pattern));
-        let levels = self.arrays.model.light.get_mut(..seen.len()).ok_or(Refusal::NoCode)?;
-        levels
-            .iter_mut()
-            .zip(seen.clone())
-            .for_each(|(level, cell)| *level = warp.middle_of(cell, self.signal));
-        let soft = self.cells.get_mut(..seen.len()).ok_or(Refusal::NoCode)?;
-        cells::read(levels, longest_run, soft);
-        let place = match anchor.or_else(|| expected(self.scanner, &warp, seen.start, soft)) {
-            Some((index, cell)) => Placement { pattern, code, index, cell },
-            None => cells::find(pattern, code, soft, seen.start)?,
-        };
-
-        // From here on, `cells` holds the track's own.
-        let warp = cells::bound(&place, warp, seen.clone());
-        let view = warp.view(pixels);
-        let soft = self.arrays.model.by_blur.get_mut(..view.len()).ok_or(Refusal::NoCode)?;
-        soft.iter_mut()
-            .zip(self.cells.iter().skip(view.start.abs_diff(seen.start) as usize))
-            .for_each(|(to, from)| *to = *from);
-        let marks =
-            self.cells.get_mut(..view.len() + 2 * BEYOND as usize).ok_or(Refusal::TooFine)?;
-        for (mark, dark) in marks.iter_mut().zip(place.marks(view.start - BEYOND)) {
-            *mark = dark.map_or(f32::NAN, |dark| f32::from(u8::from(dark)));
-        }
-        let own =
-            marks.get(BEYOND as usize..BEYOND as usize + view.len()).ok_or(Refusal::NoCode)?;
-        self.arrays.reset();
-        fit::hide_wrong_cells(&warp, view.clone(), own, &mut self.arrays);
-
-        let fit =
-            fit::refine(self.signal, marks, warp, longest_run, (start, bend), &mut self.arrays);
-        let survey = position::survey(&fit, warp.field(pixels), &self.arrays);
-        let (mut looks, costs, clarity) = reread::read(&fit, view, own, &mut self.arrays);
-        let case =
-            Case { weight: weigh(&mut looks, &place, own, self.setting, costs), survey, clarity };
-        looks.write_readings(costs, self.cells);
-
-        let surer = survey.doubt.map(|([before, after], keeps_first)| {
-            let [first, last] = fit.optics.warp.ends;
-            Warp {
-                ends: if keeps_first { [first, Some(before + 1)] } else { [Some(after - 1), last] },
-                ..fit.optics.warp
+            if is_short
+                && let Some(warp) = align::find(setup.pattern, setup.code, edges, setup.widths())
+                && warp.is_plausible(pixels)
+                && keep_better(&mut best, attempt_with_refits(scan, warp, Some(STRIP_START)))
+            {
+                return best;
             }
-        });
-        let result = case.judge(&place, &fit, &self.exposure, scale.is_some());
-        let start = Start {
-            warp: Some(fit.optics.warp),
-            blur: Some(fit.optics.blur),
-            spread: fit.optics.spread,
-            noise: Some(fit.noise),
-        };
-        let fitted = Fitted {
-            anchor: (place.index, place.cell),
-            warp: fit.optics.warp,
-            start,
-            weight: case.weight,
-            surer,
-            unclear: case.unclear(&fit),
-        };
-        Ok(Attempt { result, warp: Some(warp), fitted: Some(fitted) })
+            if pass == Pass::Faint {
+                continue;
+            }
+            if keep_better(&mut best, attempt_lattices(scan, finder, tuning::SHORT_STRETCH)) {
+                return best;
+            }
+            if edges.places.len() > tuning::SHORT_STRETCH
+                && keep_better(&mut best, attempt_lattices(scan, finder, tuning::LONG_STRETCH))
+            {
+                return best;
+            }
+        }
     }
+    if let Some(fault) = fault_of_optics(scan, &best) {
+        best.result = Err(fault);
+    }
+    best
 }
 
-fn keep_further(furthest: &mut Attempt, attempt: Attempt) {
-    if furthest.result.is_err()
-        && (attempt.result.is_ok() || attempt.progress() > furthest.progress())
+/// The anchor of every warp that [`align`] finds.
+const STRIP_START: Anchor = Anchor { index: 0, cell: 0 };
+
+/// How many pixels are averaged in each view: 1, 2, 4 and so on, while cells could still be seen.
+fn bins(setup: &Setup, pixels: usize) -> impl Iterator<Item = usize> + use<> {
+    // With wider cells, less than one window would be in view.
+    let widest =
+        pixels as f32 / setup.code.cells_per_symbol() as f32 / setup.pattern.order() as f32;
+    let widest = setup.widths().map_or(widest, |widths| widths.widest);
+    let shows_cells =
+        move |bin: usize| bin < pixels && tuning::MIN_BINS_PER_CELL * bin as f32 <= widest;
+    (0..).map(|power| 1 << power).take_while(move |&bin| bin == 1 || shows_cells(bin))
+}
+
+/// Makes `attempt` the `best` if it got further. Says whether the best is now placed.
+fn keep_better(best: &mut Attempt, attempt: Attempt) -> bool {
+    let progress = |attempt: &Attempt| match (&attempt.fitted, &attempt.warp) {
+        (Some(fitted), _) => Progress::Fitted { lead_over_chance: fitted.weight.over_chance },
+        (None, Some(_)) => Progress::NoPlace,
+        (None, None) => Progress::NoLattice,
+    };
+    if best.result.is_err() && (attempt.result.is_ok() || progress(&attempt) > progress(best)) {
+        *best = attempt;
+    }
+    best.result.is_ok()
+}
+
+/// Tries each lattice that the clearest `stretch` of so many edges suggests.
+fn attempt_lattices(scan: &mut LoadedScan, finder: LatticeFinder, stretch: usize) -> Attempt {
+    let mut best = Attempt::NO_CODE;
+    for local in finder.local_lattices(stretch, scan.setup.widths()).iter().flatten() {
+        let Some(warp) = finder.extend(local) else { continue };
+        let attempt = attempt_with_refits(scan, warp, None);
+        // A verdict weighs only the places on its own lattice, so two can each be convincing.
+        if let (Ok(one), Ok(other)) = (best.result, attempt.result)
+            && scan.setup.pattern.distance(one.index, other.index).abs() > 1
+        {
+            let rivals = Candidates::of([one.index, other.index]);
+            return Attempt { result: Err(Refusal::Ambiguous(rivals)), ..attempt };
+        }
+        keep_better(&mut best, attempt);
+    }
+    best
+}
+
+/// Makes an attempt, and makes it again while its fit suggests a better warp.
+fn attempt_with_refits(scan: &mut LoadedScan, warp: Warp, anchor: Option<Anchor>) -> Attempt {
+    let pixels = scan.signal.len();
+    let mut attempt = scan.attempt(warp, anchor);
+    for refit in 0..tuning::MAX_REFITS {
+        let (Some(fitted), Some(read)) = (&attempt.fitted, &attempt.warp) else { break };
+        let (warp, anchor) = if refit == 0 && fitted.warp.has_moved_from(read, pixels) {
+            // Sound cells may have been misread, and left out as dirt.
+            (fitted.warp, anchor)
+        } else if let Some(gap) = fitted.doubtful_gap
+            && fitted.weight.over_chance > 0.0
+        {
+            (larger_side(fitted.warp, gap), Some(fitted.anchor))
+        } else {
+            break;
+        };
+        if !warp.is_plausible(pixels) {
+            break;
+        }
+        attempt = scan.attempt(warp, anchor);
+    }
+    attempt
+}
+
+/// `warp`, cut short one cell into a `gap` across which the cells cannot be counted.
+fn larger_side(mut warp: Warp, gap: Gap) -> Warp {
+    if gap.has_most_edges_before {
+        warp.ends[1] = Some(gap.from + 1);
+    } else {
+        warp.ends[0] = Some(gap.to - 1);
+    }
+    warp
+}
+
+/// The fault of the optics, if one says more than the refusal of the `best` attempt does.
+fn fault_of_optics(scan: &LoadedScan, best: &Attempt) -> Option<Refusal> {
+    if scan.exposure.is_saturated() {
+        return Some(Refusal::Saturated);
+    }
+    // If the track was made out, its own refusal says most.
+    if let Some(Fitted { weight, .. }) = &best.fitted
+        && weight.over_chance > 0.0
+        && weight.contradicted <= MAX_STRAY_CONTRADICTIONS
     {
-        *furthest = attempt;
+        return None;
     }
+    // This comes first because noise has a fine lattice too.
+    if let Some(fault) = diagnosis::fault_of_signal(scan.signal, &scan.exposure) {
+        return Some(fault);
+    }
+    if best.warp.is_some_and(|warp| warp.width() < tuning::FINE_CELL) {
+        return Some(Refusal::TooFine);
+    }
+    // Soft edges are no fault if the cells could be told apart.
+    let is_blurred = diagnosis::has_merged_cells(scan.signal)
+        || (best.warp.is_none() && diagnosis::has_soft_edges(scan.signal));
+    is_blurred.then_some(Refusal::TooBlurred)
 }
 
-/// The place that `scanner` expects, if the cells `soft`, which start at `first`, read so.
-fn expected(scanner: &Scanner, warp: &Warp, first: i32, soft: &[f32]) -> Option<Anchor> {
-    let (&Scanner { pattern, code, .. }, spot) = (scanner, scanner.expected?);
-    let cell = nearest(warp.cell(0.0) - spot.real_fraction() * code.cells_per_symbol() as f32);
-    let marks = Placement { pattern, code, index: spot.index, cell }.marks(first);
-    let misread = soft.iter().zip(marks).filter(|&(&soft, mark)| mark != Some(soft > 0.0)).count();
-    (MISREAD * misread < soft.len()).then_some((spot.index, cell))
+#[cfg(all(test, feature = "alloc"))]
+mod tests {
+    use alloc::{vec, vec::Vec};
+
+    use rand::{RngExt, SeedableRng};
+
+    use super::{
+        super::{fixtures, workspace::ARRAYS},
+        *,
+    };
+    use crate::{Design, LineCode, Shape, Track, locate::motion::Spot};
+
+    /// Places a scan of `marks` with cells of this `width`, under light that slopes a little.
+    fn position(setup: &Setup, marks: &[f32], width: f32) -> Result<f64, Refusal> {
+        let pixels = (width * marks.len() as f32) as usize;
+        let border = |cell| width * (cell - marks.len() as f32 / 2.0);
+        let light = fixtures::light(marks, border, 0.8, pixels);
+        let samples: Vec<f32> =
+            (0_u16..).zip(light).map(|(at, light)| light + 1e-4 * f32::from(at)).collect();
+        let mut floats = vec![0.0; ARRAYS * pixels];
+        let (mut scan, edge_room) = LoadedScan::new(setup, &samples, &mut floats)?;
+        search(&mut scan, edge_room).result.map(|fix| fix.position())
+    }
+
+    #[test]
+    fn the_place_that_was_expected_is_never_taken_on_trust() {
+        let track = fixtures::drum(LineCode::Manchester);
+        let marks = fixtures::marks(&track, 20, 80);
+        // Those that are a window's length away look most alike.
+        for index in [30, 31, 22, 38, 200] {
+            let expected = Some(Spot::new(index, 0, 16));
+            let setup = Setup { expected, ..Setup::new(track.pattern(), LineCode::Manchester) };
+            let result = position(&setup, &marks, 3.3);
+            assert!(result.is_ok_and(|at| (at - 30.0).abs() < 0.01), "{index}: {result:?}");
+        }
+    }
+
+    #[test]
+    fn a_stretch_that_the_track_also_has_at_twice_the_size_is_ambiguous() {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let stretch: Vec<u8> = (0..70).map(|_| rng.random_range(0..2)).collect();
+        let with = |rest: Vec<u8>| {
+            Design::new(Shape::drum(100.0, 8.0)).symbols(&[stretch.clone(), rest].concat()).unwrap()
+        };
+        let read = |track: Track| {
+            let marks = fixtures::marks(&track, 5, 60);
+            position(&Setup::new(track.pattern(), LineCode::Plain), &marks, 7.3)
+        };
+        let unrelated = with((0..140).map(|_| rng.random_range(0..2)).collect());
+        assert!(read(unrelated).is_ok_and(|at| (at - 35.0).abs() < 0.01));
+        let doubled = read(with(stretch.iter().flat_map(|&symbol| [symbol; 2]).collect()));
+        assert!(matches!(doubled, Err(Refusal::Ambiguous(_))), "{doubled:?}");
+    }
 }

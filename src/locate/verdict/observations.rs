@@ -23,12 +23,11 @@ pub(crate) struct Observations<'o> {
 }
 
 impl Observations<'_> {
-    /// Writes how each cell reads, from -1 for light to 1 for dark, and 0 if it is unclear or dirty.
-    /// `costs` are those that [`weigh`](super::weigh) left.
-    pub(crate) fn write_readings(&self, costs: &[f32], readings: &mut [f32]) {
-        for (reading, (darkness, &cost)) in readings.iter_mut().zip(self.darkness.iter().zip(costs))
-        {
-            *reading = if cost > READABLE_CELL_BITS { 2.0 * darkness - 1.0 } else { 0.0 };
+    /// Overwrites each darkness with how the cell reads: from -1 for light to 1 for dark, and 0 if it
+    /// is unclear or dirty. `costs` are those that [`weigh`](super::weigh) left.
+    pub(crate) fn turn_into_readings(self, costs: &[f32]) {
+        for (value, &cost) in self.darkness.iter_mut().zip(costs) {
+            *value = if cost > READABLE_CELL_BITS { 2.0 * *value - 1.0 } else { 0.0 };
         }
     }
 

@@ -77,6 +77,6 @@ pub(super) const RUN_SEARCH_DISTANCE: u32 = 4;
 
 /// Cells that do not beat chance are blamed on another track if more symbols than this contradict
 /// the place, since one can be a speck.
-pub(super) const MAX_STRAY_CONTRADICTIONS: u32 = 1;
+pub(crate) const MAX_STRAY_CONTRADICTIONS: u32 = 1;
 /// So are they if a contradiction has fewer unclear symbols than this to suggest dirt. By trial.
 pub(super) const UNCLEAR_PER_CONTRADICTION: u32 = 4;

@@ -180,3 +180,110 @@ fn count_symbols(
     }
     Weight { lone_cells: lone_by_colour[0].min(lone_by_colour[1]), ..weight }
 }
+
+#[cfg(all(test, feature = "alloc"))]
+mod tests {
+    use alloc::{vec, vec::Vec};
+
+    use rand::{RngExt, SeedableRng};
+
+    use super::{super::student::density, *};
+    use crate::{Design, Shape, Track};
+
+    fn drum(code: LineCode) -> Track<'static> {
+        Design::new(Shape::drum(100.0, 8.0)).line_code(code).positions(128).unwrap()
+    }
+
+    /// Weighs so many cells from symbol `index`, once their darkness has been spoilt. Also gives the
+    /// least lead over any other place, by trying every one.
+    fn weighed(
+        track: &Track,
+        index: u64,
+        count: usize,
+        spoil: impl FnOnce(&mut [f32]),
+    ) -> (Weight, f32) {
+        let at = |index, cell| Placement {
+            pattern: track.pattern(),
+            code: track.line_code(),
+            index,
+            cell,
+        };
+        let is_dark = at(index, 0).marks(0).take(count).flatten();
+        let expected: Vec<f32> = is_dark.map(|is_dark| f32::from(u8::from(is_dark))).collect();
+        let mut darkness = expected.clone();
+        spoil(&mut darkness);
+        let [mut if_light, mut if_dark] = [0.0, 1.0].map(|level| {
+            darkness.iter().map(|seen| density(seen - level, 0.08)).collect::<Vec<_>>()
+        });
+        let mut cells = Observations {
+            first: 0,
+            darkness: &mut darkness,
+            if_light: &mut if_light,
+            if_dark: &mut if_dark,
+            roughness: 0.0,
+        };
+        let weight =
+            weigh(&mut cells, &at(index, 0), &expected, Setting::Mounted, &mut vec![0.0; count]);
+
+        let bits = |index, cell| cells.bits(0..count, at(index, cell).marks(0));
+        let phases = 0..track.line_code().cells_per_symbol() as i32;
+        let places = phases.flat_map(|cell| (0..128).map(move |index| (index, cell)));
+        let rivals =
+            places.filter(|&place| place != (index, 0)).map(|(index, cell)| bits(index, cell));
+        (weight, bits(index, 0) - rivals.fold(f32::MIN, f32::max))
+    }
+
+    #[test]
+    fn a_place_is_never_convincing_if_trying_every_other_finds_a_near_one() {
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let (mut convincing, mut exact) = (0, 0);
+        for track in [drum(LineCode::Plain), drum(LineCode::Manchester)] {
+            for _ in 0..150 {
+                let (count, smudge) = (rng.random_range(20..44), rng.random_range(0..8));
+                let (start, level) =
+                    (rng.random_range(0..count - smudge), rng.random_range(0..3_u8));
+                let (weight, least) =
+                    weighed(&track, rng.random_range(0..128), count, |darkness| {
+                        darkness[start..start + smudge].fill(f32::from(level) / 2.0);
+                    });
+                if weight.over_places >= weight.needed {
+                    assert!(least > weight.needed - 1.0, "{least} for {weight:?}");
+                    convincing += 1;
+                }
+                // A rival that is named has been weighed in full.
+                exact +=
+                    usize::from(weight.rival.is_some() && (weight.over_places - least).abs() < 0.1);
+            }
+        }
+        assert!(convincing > 100 && exact > 30, "{convincing}, {exact}");
+    }
+
+    #[test]
+    fn each_clear_symbol_is_worth_a_bit_against_chance() {
+        for (code, cells, prior) in
+            [(LineCode::Plain, 40, NO_CODE_BITS), (LineCode::Manchester, 80, OTHER_PART_BITS)]
+        {
+            let (weight, _) = weighed(&drum(code), 50, cells, |_| {});
+            // Seven of them go to naming one of 128 places.
+            assert!((weight.over_chance - (40.0 - 7.0 + prior)).abs() < 2.0, "{weight:?}");
+            assert_eq!((weight.agreed, weight.needed), (40, CONVINCING_BITS));
+        }
+    }
+
+    #[test]
+    fn a_turned_symbol_contradicts_the_place_and_a_grey_one_is_unclear() {
+        let (weight, _) = weighed(&drum(LineCode::Manchester), 50, 80, |darkness| {
+            darkness.swap(20, 21);
+            darkness[60..62].fill(0.5);
+        });
+        assert_eq!((weight.agreed, weight.contradicted, weight.unclear), (38, 1, 1));
+    }
+
+    #[test]
+    fn rivals_of_a_long_view_are_sought_where_it_is_clearest() {
+        let costs: [f32; 40] =
+            core::array::from_fn(|at| if (24..36).contains(&at) { 9.0 } else { 1.0 });
+        assert_eq!(clearest_stretch(&costs, 40, 10), 25..35);
+        assert_eq!(clearest_stretch(&costs, 40, 64), 0..40);
+    }
+}

@@ -1,31 +1,36 @@
-//! The edges of a scan, and the even cells on which they lie.
+//! The even cells on which a scan's edges lie.
 
-use super::{BITS, Levels, ONE, line::Line};
-
-const MAX_EDGES: usize = 128;
-const MIN_EDGES: i32 = 8;
-/// An edge swings by at least one part in so many of the scan's range.
-const SWING: i32 = 7;
-/// Edges are placed to so many bits of a pixel.
-const PIXEL_BITS: u32 = 8;
-/// In cells for each pixel: from two pixels a cell to 32.
-pub(super) const RATES: (i32, i32) = (ONE / 32, ONE * 11 / 20);
-/// A rate is sought in steps of one part in so many, and a phase in so many steps.
-const RATE_STEPS: i32 = 48;
-const PHASES: i32 = 8;
-/// The phase is judged by the edges within this of the middle, over which a rate found so holds.
-const NEAR: i32 = 12 * ONE;
-/// How far from the lattice an edge may lie.
-pub(super) const TOLERANCE: i32 = ONE * 3 / 8;
+use super::{
+    edges::Edges,
+    fixed::{BITS, ONE, PIXEL_BITS},
+    line::Line,
+    tuning::{self, PHASE_STEPS, RATES},
+};
 
 /// The cell at each pixel.
 #[derive(Clone, Copy)]
 pub(super) struct Lattice {
+    /// At the scan's middle.
     pub(super) middle: i32,
+    /// In cells for each pixel.
     pub(super) rate: i32,
 }
 
 impl Lattice {
+    /// The lattice of these edges. If no `known_rate` is given, one is sought.
+    #[inline(always)]
+    pub(super) fn find(edges: &Edges, known_rate: Option<i32>) -> Option<Self> {
+        let rate = known_rate.or_else(|| rough_rate(edges.places()))?;
+        let reach = (tuning::PHASE_REACH << PIXEL_BITS).checked_div(rate)?;
+        let near = edges.within(reach);
+        let mut lattice = Self::in_best_phase(near, rate)?;
+        // A rough rate would miscount far from the middle, so it is refined outward.
+        if known_rate.is_none() {
+            lattice = lattice.fitted_to(near)?.fitted_to(edges.within(2 * reach))?;
+        }
+        lattice.fitted_to(edges.places()).filter(Self::has_usable_rate)
+    }
+
     /// The nearest border to an edge, and how far beyond it the edge lies.
     #[inline(always)]
     pub(super) const fn border(self, edge: i16) -> (i32, i32) {
@@ -33,132 +38,104 @@ impl Lattice {
         let border = (cell + ONE / 2) >> BITS;
         (border, cell - border * ONE)
     }
-}
 
-/// From the scan's middle. Rises and falls alternate.
-pub(super) struct Edges {
-    places: [i16; MAX_EDGES],
-    count: usize,
-    pub(super) first_rises: bool,
-    pub(super) pixels: usize,
-}
-
-impl Edges {
-    pub(super) const EMPTY: Self =
-        Self { places: [0; MAX_EDGES], count: 0, first_rises: false, pixels: 0 };
-
-    pub(super) fn places(&self) -> &[i16] {
-        self.places.get(..self.count).unwrap_or_default()
+    /// This lattice, plus the `line` through its misses.
+    pub(super) fn corrected(self, line: &Line) -> Option<Self> {
+        let (offset, slope) = line.solve()?;
+        Some(Self { middle: self.middle + offset, rate: self.rate + slope })
     }
 
-    #[inline(never)]
-    pub(super) fn find(&mut self, levels: &Levels) {
-        let (values, threshold) = (levels.values(), levels.range / SWING);
-        // The last turning point, the furthest that the signal has gone from it, and which way.
-        let first = values.first().map_or(0, |&first| i32::from(first));
-        let (mut turn, mut extreme, mut way) = ((0, first), (0, first), 1);
-        self.pixels = values.len();
-        for (pixel, &value) in values.iter().enumerate() {
-            let onward = (i32::from(value) - extreme.1) * way;
-            if onward > 0 {
-                extreme = (pixel, value.into());
-            } else if -onward >= threshold {
-                self.note(values, turn, extreme.1, threshold);
-                (turn, extreme, way) = (extreme, (pixel, value.into()), -way);
-            }
-        }
-        self.note(values, turn, extreme.1, threshold);
+    pub(super) fn has_usable_rate(&self) -> bool {
+        RATES.contains(&self.rate)
     }
 
-    /// Notes where a swing from a turning point `to` some level is half way.
-    fn note(&mut self, values: &[i16], (start, from): (usize, i32), to: i32, threshold: i32) {
-        let (twice_half, way) = (from + to, (to - from).signum());
-        let mut before = from;
-        for (pixel, &value) in
-            values.iter().enumerate().skip(start + 1).filter(|_| (to - from).abs() >= threshold)
-        {
-            let value = i32::from(value);
-            if (2 * value - twice_half) * way >= 0 {
-                let part = ((twice_half - 2 * before) << (PIXEL_BITS - 1))
-                    .checked_div(value - before)
-                    .unwrap_or(0);
-                let place =
-                    ((2 * pixel as i32 - 1 - values.len() as i32) << (PIXEL_BITS - 1)) + part;
-                if let Some(slot) = self.places.get_mut(self.count) {
-                    self.first_rises |= self.count == 0 && way > 0;
-                    (*slot, self.count) = (place as i16, self.count + 1);
-                }
-                return;
-            }
-            before = value;
-        }
-    }
-
-    /// The rate at which most edges are two, three or four cells from the next but one. Ink spread
-    /// does not change that distance.
-    pub(super) fn rate(&self) -> Option<i32> {
-        let periods = || {
-            self.places().windows(3).map(|three| {
-                (
-                    i32::from(three[2]) - i32::from(three[0]),
-                    i32::from(three[1]) - i32::from(three[0]),
-                )
-            })
-        };
-        let mean = periods()
-            .map(|(period, _)| period)
-            .sum::<i32>()
-            .checked_div(self.count as i32 - 2)
-            .filter(|&mean| mean > 0)?;
-        let at = |cells: i32| {
-            (cells << PIXEL_BITS).checked_div(mean).map(|rate| rate.clamp(RATES.0, RATES.1))
-        };
-        let (mut rate, most, mut best) = (at(ONE * 15 / 8)?, at(ONE * 5)?, (i32::MAX, 0));
-        while rate <= most {
-            let miss = |length: i32, least: i32| {
-                let cells = (length * (rate >> 1)) >> (PIXEL_BITS - 1);
-                (cells - ((cells + ONE / 2) >> BITS).clamp(least, 2 * least) * ONE)
-                    .abs()
-                    .min(ONE / 2)
-            };
-            let misses = periods().map(|(period, run)| 2 * miss(period, 2) + miss(run, 1)).sum();
-            best = best.min((misses, rate));
-            rate += rate / RATE_STEPS;
-        }
-        Some(best.1)
-    }
-
-    /// The lattice of about this `rate`, which may be only rough.
-    pub(super) fn lattice(&self, rate: i32, is_rough: bool) -> Option<Lattice> {
-        let reach = (NEAR << PIXEL_BITS).checked_div(rate)?;
-        let (edges, within) = (self.places(), |reach: i32| {
-            let ends = [-reach, reach]
-                .map(|end| self.places().partition_point(|&edge| i32::from(edge) < end));
-            self.places().get(ends[0]..ends[1]).unwrap_or_default()
-        });
-        let (near, mut misses) = (within(reach), [0; PHASES as usize]);
-        for &edge in near {
-            let (_, beyond) = Lattice { middle: 0, rate }.border(edge);
-            for (phase, misses) in (0..).zip(&mut misses) {
+    #[inline(always)]
+    fn in_best_phase(edges: &[i16], rate: i32) -> Option<Self> {
+        let mut squares = [0; PHASE_STEPS as usize];
+        for &edge in edges {
+            let (_, beyond) = Self { middle: 0, rate }.border(edge);
+            for (phase, squares) in (0..).zip(&mut squares) {
                 // The low half of a place is its distance from the nearest border.
-                let miss = i32::from((beyond + phase * (ONE / PHASES)) as i16) >> 8;
-                *misses += miss * miss;
+                let miss = i32::from((beyond + phase * (ONE / PHASE_STEPS)) as i16) >> 8;
+                *squares += miss * miss;
             }
         }
-        let (phase, _) = (0..).zip(misses).min_by_key(|&(_, misses)| misses)?;
-        let lattice = Lattice { middle: phase * (ONE / PHASES), rate };
-        let lattice = if is_rough { fit(fit(lattice, near)?, within(2 * reach))? } else { lattice };
-        fit(lattice, edges).filter(|lattice| (RATES.0..=RATES.1).contains(&lattice.rate))
+        let (phase, _) = (0..).zip(squares).min_by_key(|&(_, squares)| squares)?;
+        Some(Self { middle: phase * (ONE / PHASE_STEPS), rate })
+    }
+
+    fn fitted_to(self, edges: &[i16]) -> Option<Self> {
+        let mut line = Line::default();
+        for &edge in edges {
+            let (_, beyond) = self.border(edge);
+            if beyond.abs() < tuning::EDGE_TOLERANCE {
+                line.add(i32::from(edge) >> PIXEL_BITS, -beyond, 1);
+            }
+        }
+        self.corrected(&line).filter(|_| line.count >= tuning::MIN_EDGES)
     }
 }
 
-fn fit(lattice: Lattice, edges: &[i16]) -> Option<Lattice> {
-    let mut line = Line::default();
-    for &edge in edges {
-        let (_, beyond) = lattice.border(edge);
-        if beyond.abs() < TOLERANCE {
-            line.add(i32::from(edge) >> PIXEL_BITS, -beyond, 1);
+/// The nearest rate to `rate` that can be read.
+pub(super) fn usable(rate: i32) -> i32 {
+    rate.clamp(*RATES.start(), *RATES.end())
+}
+
+/// The rate at which each edge is most nearly one or two cells from the next, which is a *run*, and two
+/// to four from the next but one, which is a *period*.
+fn rough_rate(edges: &[i16]) -> Option<i32> {
+    let length = |three: &[i16], to: usize| i32::from(three[to]) - i32::from(three[0]);
+    let periods: i32 = edges.windows(3).map(|three| length(three, 2)).sum();
+    let mean_period = periods.checked_div(edges.len() as i32 - 2).filter(|&mean| mean > 0)?;
+    let rate_for = |period: i32| (period << PIXEL_BITS).checked_div(mean_period).map(usable);
+    let (mut rate, last) = (rate_for(tuning::MIN_PERIOD)?, rate_for(tuning::MAX_PERIOD)?);
+    let mut best = (i32::MAX, 0);
+    while rate <= last {
+        // How far a length is from a whole number of cells between `least` and twice that.
+        let miss = |length: i32, least: i32| {
+            let cells = (length * (rate >> 1)) >> (PIXEL_BITS - 1);
+            let whole = ((cells + ONE / 2) >> BITS).clamp(least, 2 * least);
+            (cells - whole * ONE).abs().min(ONE / 2)
+        };
+        let misses = edges.windows(3).map(|three| {
+            tuning::PERIOD_WEIGHT * miss(length(three, 2), 2) + miss(length(three, 1), 1)
+        });
+        best = best.min((misses.sum(), rate));
+        rate += rate / tuning::RATE_STEPS;
+    }
+    Some(best.1)
+}
+
+#[cfg(all(test, feature = "alloc"))]
+mod tests {
+    use super::{super::fixtures, *};
+    use crate::{LineCode, locate::scan::fixtures::drum};
+
+    fn edges(samples: &[f32]) -> Edges {
+        let mut edges = Edges::EMPTY;
+        edges.find(&fixtures::signal(samples));
+        edges
+    }
+
+    #[test]
+    fn the_true_rate_and_phase_are_found_whether_or_not_the_rate_is_known() {
+        let track = drum(LineCode::Manchester);
+        for fraction in [0.05, 0.2, 0.4] {
+            let (edges, wanted) = (
+                edges(&fixtures::samples(&track, 130.0 + fraction)),
+                fixtures::lattice(2.0 * fraction),
+            );
+            for known in [None, Some(wanted.rate + 100)] {
+                let found = Lattice::find(&edges, known).unwrap();
+                assert!((found.rate - wanted.rate).abs() < wanted.rate / 400);
+                assert!(((found.middle - wanted.middle) as i16).abs() < (ONE / 50) as i16);
+            }
         }
     }
-    line.corrected(lattice).filter(|_| line.count >= MIN_EDGES)
+
+    #[test]
+    fn a_few_edges_give_no_lattice() {
+        let samples = fixtures::samples(&drum(LineCode::Manchester), 130.0);
+        assert!(Lattice::find(&edges(&samples[..20]), None).is_none());
+    }
 }
