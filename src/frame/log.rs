@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use super::{
     Frame, Layout, Report, Skip, TextFormat, TextReader, WireEncoder, WireReader,
-    text::Each,
+    text::{Each, Opening},
     wire::{Arrival, Content},
 };
 
@@ -88,6 +88,17 @@ pub struct Ending {
     pub rivals: Vec<Layout>,
     /// How many bytes were left over after the last whole scan of bare samples.
     pub leftover: usize,
+    opening: Opening,
+}
+
+impl Ending {
+    /// A template to start from, which reads lines that were skipped near the start of a text log.
+    ///
+    /// Only the look of the lines suggests it, and no track has checked it. So show it to the user,
+    /// and do not read by it unasked. It is worked out at each call.
+    pub fn suggested_layout(&self) -> Option<Layout> {
+        self.opening.suggest(self.layout.as_ref())
+    }
 }
 
 /// A stream that can hold no frames of the kind sought.
@@ -151,6 +162,7 @@ struct Lines {
     garbled: Vec<u64>,
     /// How many were dropped unread since the last frame.
     dropped: u32,
+    opening: Opening,
 }
 
 #[derive(Debug)]
@@ -204,7 +216,7 @@ impl<'b> LogReader<'b> {
                 Container::Samples(sample, count) => Some(BareScans::new(sample, count)),
                 _ => None,
             },
-            lines: Lines::default(),
+            lines: Lines { opening: Opening::new(&format), ..Lines::default() },
         }
     }
 
@@ -217,6 +229,9 @@ impl<'b> LogReader<'b> {
             bare.feed(bytes, &mut each);
         }
         self.feed_wire(bytes, &mut each);
+        if self.text.is_some() {
+            self.lines.opening.extend(bytes);
+        }
         self.with_text(&mut each, |reader, each| reader.feed_timed(bytes, each));
         let pending = self.text.as_ref().map(TextReader::pending);
         match pending.or(self.wire.as_ref().map(WireReader::pending)) {
@@ -251,11 +266,15 @@ impl<'b> LogReader<'b> {
         let Some(mut reader) = self.text else { return Ending { leftover, ..Ending::default() } };
         self.lines.release_early(&mut each);
         reader.finish_timed(&mut |line, micros, frame| each(self.lines.item(line, micros, frame)));
-        Ending {
-            layout: reader.layout().copied(),
-            rivals: reader.rivals().copied().collect(),
-            leftover,
+        let opening = self.lines.opening;
+        let mut rivals = Vec::new();
+        for rival in reader.rivals() {
+            if !rivals.contains(rival) {
+                rivals.push(*rival);
+            }
         }
+        rivals.extend(opening.beyond(&rivals));
+        Ending { layout: reader.layout().copied(), rivals, leftover, opening }
     }
 
     fn feed_wire(&mut self, bytes: &[u8], each: &mut impl FnMut(Logged)) {
@@ -318,6 +337,7 @@ impl Lines {
         micros: Option<u64>,
         frame: Result<Frame<'f>, Skip>,
     ) -> Logged<'f> {
+        self.opening.note(line, &frame);
         let mut origin = Origin { micros, ..Origin::line(line) };
         match frame {
             Ok(_) => {

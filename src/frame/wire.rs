@@ -370,3 +370,60 @@ fn gather<T>(
     buffer.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
     Ok(buffer)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::{vec, vec::Vec};
+
+    use super::*;
+
+    /// Runs of 254 bytes with no zero are where COBS changes its code.
+    #[test]
+    fn stuffing_in_place_is_undone_by_the_cobs_crate() {
+        for length in [1, 2, 253, 254, 255, 508, 509, 600] {
+            for zero in [0, length / 2, length - 1, length] {
+                let message: Vec<u8> =
+                    (0..length).map(|at| if at == zero { 0 } else { at as u8 | 1 }).collect();
+                let gap = 1 + cobs::max_encoding_overhead(length);
+                let mut buffer = [vec![7; gap], message.clone(), vec![7]].concat();
+                let end = stuff(&mut buffer, gap..gap + length);
+                let [DELIMITER, stuffed @ .., DELIMITER] = &mut buffer[..end] else {
+                    panic!("no delimiters")
+                };
+                assert!(!stuffed.contains(&DELIMITER));
+                let unstuffed = cobs::decode_in_place(stuffed).unwrap();
+                assert_eq!(stuffed[..unstuffed], message);
+            }
+        }
+    }
+
+    #[test]
+    fn symbols_are_packed_from_the_top_of_each_byte() {
+        let symbols = [3, 0, 1, 2, 1];
+        let symbol = |at: usize| Some(symbols[at]);
+        let packed: Vec<u8> = pack(5, 2, &symbol, Option::unwrap).collect();
+        assert_eq!(packed, [0b1100_0110, 0b0100_0000]);
+        assert!(unpack(&packed, 2).take(5).eq(symbols));
+    }
+
+    #[test]
+    fn a_true_checksum_on_lists_of_the_wrong_size_is_damage() {
+        let window =
+            |length, bits, erasures| Body::Window { length, bits, symbols: &[0xff][..], erasures };
+        for body in [
+            window(9, 1, &[][..]),
+            window(2, 3, &[]),
+            window(8, 1, &[1, 1]),
+            Body::Scan16(&[1, 2, 3][..]),
+        ] {
+            let message: Received = Message { counter: 0, micros: None, body };
+            let (mut frame, size) = ([0; 64], SEAL.size(&message));
+            SEAL.close(&message, &mut frame[2..]).unwrap();
+            let end = stuff(&mut frame, 2..2 + size);
+            let (mut buffer, mut samples, mut read) = ([0; 64], [0.0; 8], vec![]);
+            WireReader::new(&mut buffer, &mut samples)
+                .feed(&frame[..end], |it| read.push(it.err()));
+            assert_eq!(read, [Some(Skip::Damaged)]);
+        }
+    }
+}

@@ -23,6 +23,7 @@ pub(super) struct Encoding {
 impl Encoding {
     /// Cleans `line` in place, and returns where the result lies.
     pub(super) fn clean(&mut self, line: &mut [u8]) -> Range<usize> {
+        // A fold has no early exit, so it is vectorised.
         if line.iter().fold(true, |plain, &byte| plain & (b' '..=b'~').contains(&byte)) {
             return trim(line, 0..line.len());
         }
@@ -49,6 +50,7 @@ impl Encoding {
         if even.max(odd) * 4 < inner.len() {
             return line.len();
         }
+        // A line may start in mid-unit, so the zeros show which bytes are the low ones.
         let first = line.iter().take_while(|&&byte| byte == 0).count() + usize::from(even > odd);
         let mut length = 0;
         for low in (first % 2..line.len()).step_by(2) {
@@ -89,5 +91,44 @@ fn trim(line: &[u8], range: Range<usize>) -> Range<usize> {
 
 fn trim_by(line: &[u8], range: Range<usize>, blank: impl Fn(u8) -> bool) -> Range<usize> {
     let start = range.start + line[range.clone()].iter().take_while(|&&byte| blank(byte)).count();
-    start..range.end - line[start..range.end].iter().rev().take_while(|&&byte| blank(byte)).count()
+    let trailing = line[start..range.end].iter().rev().take_while(|&&byte| blank(byte)).count();
+    start..range.end - trailing
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    fn clean(encoding: &mut Encoding, line: &[u8]) -> Vec<u8> {
+        let mut line = line.to_vec();
+        let place = encoding.clean(&mut line);
+        line[place].to_vec()
+    }
+
+    #[test]
+    fn marks_colours_and_padding_go() {
+        for line in
+            [&b"  a 1 "[..], b"\xef\xbb\xbfa 1", b"\x1b[0;32ma \x1b[1m1\x1b[0m", b"\0\0a 1\x1a"]
+        {
+            assert_eq!(clean(&mut Encoding::default(), line), b"a 1");
+        }
+    }
+
+    /// The low byte of `ı` is that of `1`, and the high byte of `ㄅ` is too.
+    #[test]
+    fn utf16_is_narrowed_and_no_foreign_letter_becomes_a_digit() {
+        for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            let wide = |text: &str| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+            let mut encoding = Encoding::default();
+            assert_eq!(clean(&mut encoding, &wide("\u{feff}0110")), b"0110");
+            assert_eq!(clean(&mut encoding, &wide("0110ıㄅ0110")), b"0110\xff\xff0110");
+        }
+    }
+
+    #[test]
+    fn one_stray_zero_is_not_utf16() {
+        assert_eq!(clean(&mut Encoding::default(), b"0110\x000110"), b"0110\x000110");
+    }
 }

@@ -1,32 +1,11 @@
 //! What to look for in a text log.
 
-use super::{Judge, Layout, MAX_WINDOW, MIN_SCAN, Skip, layout::Field};
-
-/// A kind of frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// Windows of symbols.
-    Windows,
-    /// Line scans.
-    Scans,
-    /// The steps of a one-bit head. These are never assumed.
-    Steps,
-    /// The readings of a row of analog detectors. These are never assumed.
-    Levels,
-}
-
-/// The base in which packed words are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Radix {
-    /// Base 2, perhaps without its leading zeros.
-    Binary = 2,
-    /// Base 10.
-    Decimal = 10,
-    /// Base 16.
-    Hexadecimal = 16,
-}
+use super::{
+    field::{Field, Kind, MIN_SCAN, Radix},
+    judge::Judge,
+    layout::Layout,
+};
+use crate::frame::{MAX_WINDOW, Skip};
 
 /// What a [`TextReader`](super::TextReader) should look for.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +13,7 @@ pub enum Radix {
 pub struct TextFormat<'a> {
     pub(super) alphabet: u16,
     pub(super) order: usize,
+    /// Of every window, if the user gave it.
     pub(super) length: Option<usize>,
     pub(super) kind: Option<Kind>,
     pub(super) packed: Option<Radix>,
@@ -63,17 +43,26 @@ impl<'a> TextFormat<'a> {
         }
     }
 
-    /// Whether every list is known to be of samples, and the fewest that make a frame.
-    pub(super) fn samples(&self) -> (bool, usize) {
-        match self.kind {
-            Some(Kind::Levels) => (true, self.order),
-            kind => (kind == Some(Kind::Scans), MIN_SCAN),
-        }
+    /// Whether every list is known to hold samples, and not symbols.
+    pub(super) fn wants_samples(&self) -> bool {
+        matches!(self.kind, Some(Kind::Scans | Kind::Levels))
+    }
+
+    /// The fewest samples that make a frame.
+    pub(super) fn fewest_samples(&self) -> usize {
+        if self.kind == Some(Kind::Levels) { self.order } else { MIN_SCAN }
+    }
+
+    /// How many bits a packed word has.
+    pub(super) fn word_bits(&self) -> usize {
+        self.alphabet.ilog2() as usize * self.length.unwrap_or(self.order)
     }
 
     /// The length of a window in `field`, if the sample has no say in it.
     pub(super) fn window_length(&self, field: &Field) -> Option<usize> {
-        self.length.filter(|_| field.kind == Kind::Windows).or(field.packed.map(|_| self.order))
+        self.length
+            .filter(|_| field.kind == Kind::Windows)
+            .or(field.is_word().then_some(self.order))
     }
 
     pub(super) fn is_symbol(&self, value: f32) -> bool {
@@ -84,18 +73,21 @@ impl<'a> TextFormat<'a> {
     pub(super) fn digits(&self, text: &[u8]) -> Result<usize, Skip> {
         let radix = if self.alphabet <= 10 { self.alphabet as u8 } else { 0 };
         let digits = || text.iter().filter(|byte| !b"_ ".contains(byte));
-        match digits().count() {
-            _ if !digits().all(|&byte| byte.is_ascii_digit() || byte == b'?') => Err(Skip::Text),
-            _ if digits().any(|&byte| byte != b'?' && byte - b'0' >= radix) => Err(Skip::Number),
-            length
-                if digits().all(|&byte| byte == b'?')
-                    && length != self.length.unwrap_or(self.order) =>
-            {
-                Err(Skip::Text)
-            }
-            length if length < self.order => Err(Skip::Short),
-            length => (length <= MAX_WINDOW).then_some(length).ok_or(Skip::Long),
+        if !digits().all(|&byte| byte.is_ascii_digit() || byte == b'?') {
+            return Err(Skip::Text);
         }
+        if digits().any(|&byte| byte != b'?' && byte - b'0' >= radix) {
+            return Err(Skip::Number);
+        }
+        let length = digits().count();
+        // A terminal prints question marks for noise, so they are a window only at its very length.
+        if digits().all(|&byte| byte == b'?') && length != self.length.unwrap_or(self.order) {
+            return Err(Skip::Text);
+        }
+        if length < self.order {
+            return Err(Skip::Short);
+        }
+        if length > MAX_WINDOW { Err(Skip::Long) } else { Ok(length) }
     }
 
     /// Reads by this layout, and guesses nothing but a length that it leaves out. It overrules

@@ -13,10 +13,10 @@ pub(super) struct Held<'a> {
 
 /// Some records in order, each with its line.
 #[derive(Clone, Copy)]
-pub(super) struct Sample<'s> {
+pub(crate) struct Sample<'s> {
     bytes: &'s [u8],
     /// One more, for which there was no room.
-    spilt: Option<(u64, &'s [u8])>,
+    overflow: Option<(u64, &'s [u8])>,
     pub(super) count: usize,
     last_line: u64,
 }
@@ -34,14 +34,15 @@ impl<'a> Held<'a> {
         room[..NUMBER].copy_from_slice(&(line as u32).to_le_bytes());
         room[NUMBER..][..record.len()].copy_from_slice(record);
         room[NUMBER + record.len()] = b'\n';
-        (self.length, self.count, self.last_line) =
-            (self.length + room.len(), self.count + 1, line);
+        self.length += room.len();
+        self.count += 1;
+        self.last_line = line;
         true
     }
 
-    pub(super) fn sample<'s>(&'s self, spilt: Option<(u64, &'s [u8])>) -> Sample<'s> {
-        let count = self.count + usize::from(spilt.is_some());
-        Sample { bytes: &self.bytes[..self.length], spilt, count, last_line: self.last_line }
+    pub(super) fn sample<'s>(&'s self, overflow: Option<(u64, &'s [u8])>) -> Sample<'s> {
+        let count = self.count + usize::from(overflow.is_some());
+        Sample { bytes: &self.bytes[..self.length], overflow, count, last_line: self.last_line }
     }
 
     pub(super) fn drop_first(&mut self, count: usize) {
@@ -73,14 +74,27 @@ impl<'s> Iterator for Sample<'s> {
     fn next(&mut self) -> Option<Self::Item> {
         self.count = self.count.checked_sub(1)?;
         let Some((&number, rest)) = self.bytes.split_first_chunk::<NUMBER>() else {
-            return self.spilt.take();
+            return self.overflow.take();
         };
         let (record, rest) = rest.split_at(memchr::memchr(b'\n', rest)?);
         self.bytes = &rest[1..];
-        Some((
-            self.last_line
-                - u64::from((self.last_line as u32).wrapping_sub(u32::from_le_bytes(number))),
-            record,
-        ))
+        let lines_since = (self.last_line as u32).wrapping_sub(u32::from_le_bytes(number));
+        Some((self.last_line - u64::from(lines_since), record))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn records_keep_their_lines_beyond_32_bits() {
+        let (mut room, line) = ([0; 16], u64::from(u32::MAX));
+        let mut held = Held::new(&mut room);
+        assert!(held.push(line, b"ab") && held.push(line + 2, b"") && !held.push(line + 3, b"c"));
+        let wanted: [(u64, &[u8]); 3] = [(line, b"ab"), (line + 2, b""), (line + 3, b"c")];
+        assert!(held.sample(Some(wanted[2])).eq(wanted));
+        held.drop_first(1);
+        assert!(held.sample(None).eq([wanted[1]]));
     }
 }

@@ -1,9 +1,9 @@
 //! Which fields of a record are the frame, and which the time.
 
-use super::{Kind, Radix, grammar::Style};
+use super::field::{Field, Kind};
 
-pub(super) const MAX_PIECES: usize = 32;
-pub(super) const MAX_TEXT: usize = 128;
+const MAX_PIECES: usize = 32;
+const MAX_TEXT: usize = 128;
 
 /// How the records of a text log are laid out. It is read from a template, and prints as one.
 ///
@@ -11,7 +11,8 @@ pub(super) const MAX_TEXT: usize = 128;
 /// `}}` are escapes. The frame is one of `{window}`, `{scan}`, `{levels}` and `{step}`, with its
 /// length and options after the name. The other fields are `{time}`, `{time ms}`, `{n}` for a
 /// number, `{_}` for any one value, `{...}` for any text, `{index}`, `{checksum}` and `{end}`.
-/// The manual's page on logs has them all.
+/// A template may have several lines, parted by `\n`, and the frame several parts. The manual's page
+/// on logs has it all.
 ///
 /// # Read a sentence with a checksum
 ///
@@ -29,8 +30,9 @@ pub(super) const MAX_TEXT: usize = 128;
 pub struct Layout {
     pieces: [Piece; MAX_PIECES],
     count: u8,
-    /// Where the pieces of a row start, after those of any line that starts a frame.
-    row: u8,
+    /// Bit `i` is set if a line ends just before piece `i`.
+    breaks: u64,
+    /// The bytes of every [`Piece::Text`], and how many there are.
     text: [u8; MAX_TEXT],
     length: u8,
     pub(super) field: Field,
@@ -42,7 +44,9 @@ pub struct Layout {
 pub(super) enum Piece {
     /// From and to these bytes of the layout's text.
     Text(u8, u8),
+    /// So many numbers, which are passed over.
     Numbers(u32),
+    /// So many values of any kind, likewise.
     Values(u32),
     /// Anything, up to the next text.
     Rest,
@@ -53,80 +57,15 @@ pub(super) enum Piece {
         is_counted: bool,
     },
     Checksum,
+    /// The whole frame.
     Frame,
+    /// So many values of a frame that has several parts.
+    Part(u32),
 }
 
-/// How the frame itself is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Field {
-    pub(super) kind: Kind,
-    pub(super) count: Option<usize>,
-    pub(super) style: Style,
-    /// Whether a window is one number, and how many digits that has at least.
-    pub(super) packed: Option<Radix>,
-    pub(super) digits: usize,
-    /// Whether separators part its digits.
-    pub(super) is_grouped: bool,
-    /// Whether each symbol is the code of its digit.
-    pub(super) is_ascii: bool,
-    pub(super) order: Order,
-    pub(super) spread: Spread,
-    /// The values that are used, from the first to before the second. Past a scan's end, pixels
-    /// are dead.
-    pub(super) keep: Option<(usize, usize)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Order {
-    Forward,
-    Reversed,
-    /// Numbered from this, and then sorted as text: 0, 1, 10, 11, 2.
-    Sorted(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Spread {
-    Record,
-    /// A frame runs over several records.
-    Wrapped,
-    /// Each record has one value of every frame.
-    Columns,
-}
-
-impl Field {
-    pub(super) fn new(kind: Kind) -> Self {
-        let (style, order, spread) = (Style::default(), Order::Forward, Spread::Record);
-        Self {
-            kind,
-            count: None,
-            style,
-            packed: None,
-            digits: 0,
-            is_grouped: false,
-            is_ascii: false,
-            order,
-            spread,
-            keep: None,
-        }
-    }
-}
-
-impl Order {
-    /// Where each of `count` values belongs, if they are sorted from `first`.
-    pub(super) fn sorted(first: usize, count: usize) -> impl Iterator<Item = usize> {
-        let end = first + count;
-        let next = move |&number: &usize| match number {
-            0 => Some(1),
-            _ if 10 * number < end => Some(10 * number),
-            _ => core::iter::successors(Some(number), |number| {
-                Some(number / 10).filter(|&shorter| shorter > 0)
-            })
-            .find(|number| number % 10 != 9 && number + 1 < end)
-            .map(|number| number + 1),
-        };
-        core::iter::successors(Some(0), next)
-            .filter_map(move |number| number.checked_sub(first))
-            .take(count)
+impl Piece {
+    pub(super) const fn is_data(&self) -> bool {
+        matches!(self, Self::Frame | Self::Part(_))
     }
 }
 
@@ -140,7 +79,7 @@ impl Layout {
         Self {
             pieces: [Piece::Rest; MAX_PIECES],
             count: 0,
-            row: 0,
+            breaks: 0,
             text: [0; MAX_TEXT],
             length: 0,
             field,
@@ -148,12 +87,38 @@ impl Layout {
         }
     }
 
-    /// The pieces of the line that starts a frame, if any, and of a row.
+    /// The pieces of all its lines.
     #[inline]
-    pub(super) fn lines(&self) -> (&[Piece], &[Piece]) {
-        self.pieces[..self.count.into()].split_at(self.row.into())
+    pub(super) fn pieces(&self) -> &[Piece] {
+        &self.pieces[..self.count.into()]
     }
 
+    pub(super) fn pieces_mut(&mut self) -> &mut [Piece] {
+        &mut self.pieces[..self.count.into()]
+    }
+
+    pub(super) const fn line_count(&self) -> usize {
+        1 + self.breaks.count_ones() as usize
+    }
+
+    /// The pieces of each line.
+    pub(super) fn lines(&self) -> impl Iterator<Item = &[Piece]> + Clone {
+        let (mut start, mut ends) = (0, self.breaks | 1 << self.count);
+        core::iter::from_fn(move || {
+            let line = self.pieces.get(start..ends.trailing_zeros() as usize)?;
+            start += line.len();
+            ends &= ends - 1;
+            Some(line)
+        })
+    }
+
+    /// The pieces of the line that is being written.
+    pub(super) fn last_line(&mut self) -> &mut [Piece] {
+        let start = self.breaks.checked_ilog2().unwrap_or(0) as usize;
+        &mut self.pieces_mut()[start..]
+    }
+
+    /// The bytes of `piece`, if it is text.
     #[inline]
     pub(super) fn text(&self, piece: Option<&Piece>) -> &[u8] {
         match piece {
@@ -163,11 +128,12 @@ impl Layout {
     }
 
     pub(super) fn has(&self, test: fn(&Piece) -> bool) -> bool {
-        self.pieces[..self.count.into()].iter().any(test)
+        self.pieces().iter().any(test)
     }
 
-    pub(super) fn row_mut(&mut self) -> &mut [Piece] {
-        &mut self.pieces[self.row.into()..self.count.into()]
+    /// Whether a heading, a footer or an index shows where one frame ends and the next begins.
+    pub(super) fn marks_frames(&self) -> bool {
+        self.breaks != 0 || self.has(|piece| matches!(piece, Piece::Index { .. }))
     }
 
     pub(super) fn mentions(&self, word: &[u8]) -> bool {
@@ -185,17 +151,19 @@ impl Layout {
         let from = self.length;
         self.text.get_mut(from.into()..)?.get_mut(..text.len())?.copy_from_slice(text);
         self.length += text.len() as u8;
-        let to_end = self.length;
-        match self.row_mut().last_mut() {
+        let end = self.length;
+        match self.last_line().last_mut() {
             _ if text.is_empty() => {}
-            Some(Piece::Text(_, to)) => *to = to_end,
-            _ => self.push(Piece::Text(from, self.length))?,
+            Some(Piece::Text(_, to)) => *to = end,
+            _ => self.push(Piece::Text(from, end))?,
         }
         Some(())
     }
 
-    /// Makes all so far the line that starts a frame.
+    /// Starts another line, unless this one is empty. Something must follow.
     pub(super) const fn end_line(&mut self) {
-        self.row = self.count;
+        if self.count > 0 {
+            self.breaks |= 1 << self.count;
+        }
     }
 }

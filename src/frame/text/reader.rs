@@ -3,13 +3,15 @@
 use core::ops::Range;
 
 use super::{
-    Frame, Layout, Skip, TextFormat,
     encoding::Encoding,
+    format::TextFormat,
     gather::Each,
     grammar,
+    layout::Layout,
     stream::Stream,
     wrap::{Items, Wrap},
 };
+use crate::frame::{Frame, Skip};
 
 /// Devices that start a record with STX may send no line ends.
 const ETX: u8 = 3;
@@ -39,14 +41,22 @@ pub struct TextReader<'a> {
     text: &'a mut [u8],
     length: usize,
     line: u64,
-    /// A list that the next line may carry on: its first line, and how much of `length` it is.
-    open: Option<(Wrap, u64, usize)>,
+    open: Option<OpenList>,
     /// What ended the last record.
     last_end: u8,
     /// Whether the line being read has lost bytes.
     broken: bool,
     encoding: Encoding,
     stream: Stream<'a>,
+}
+
+/// A list that the next line may carry on.
+#[derive(Clone, Copy, Debug)]
+struct OpenList {
+    wrap: Wrap,
+    first_line: u64,
+    /// How much of the reader's text it is.
+    length: usize,
 }
 
 impl<'a> TextReader<'a> {
@@ -84,7 +94,8 @@ impl<'a> TextReader<'a> {
 
     /// Says that bytes were lost here, so that the line they were in is not read.
     pub fn interrupt(&mut self) {
-        (self.broken, self.last_end) = (true, b'\n');
+        self.broken = true;
+        self.last_end = b'\n';
         self.stream.reading.gather.damage();
     }
 
@@ -99,7 +110,7 @@ impl<'a> TextReader<'a> {
     }
 
     /// If no frame is read because several layouts would do, those.
-    #[cfg(feature = "alloc")]
+    #[cfg(any(feature = "alloc", test))]
     pub(crate) fn rivals(&self) -> impl Iterator<Item = &Layout> {
         self.stream.reading.rivals.iter().flatten()
     }
@@ -115,16 +126,19 @@ impl<'a> TextReader<'a> {
                 self.append(text);
                 // The zero is the other half of a UTF-16 return.
                 let is_empty = matches!(self.text.get(joined..self.length), Some([] | [0]));
-                if is_empty && (self.last_end == mark || (self.last_end, end) == (b'\r', b'\n')) {
-                    (self.length, is_line) = (joined, self.last_end == mark);
+                let follows_return = self.last_end == b'\r' && end == b'\n';
+                if is_empty && (self.last_end == mark || follows_return) {
+                    // This only completes the end of the last record.
+                    self.length = joined;
+                    is_line = self.last_end == mark;
                 } else {
                     self.end_line(each);
                 }
             }
             let is_pair = end == b'\r' && bytes.get(at + 1) == Some(&b'\n');
             self.line += u64::from(is_line);
-            (self.last_end, bytes) =
-                (if is_pair { b'\n' } else { end }, &bytes[at + 1 + usize::from(is_pair)..]);
+            self.last_end = if is_pair { b'\n' } else { end };
+            bytes = &bytes[at + 1 + usize::from(is_pair)..];
         }
         self.append(bytes);
     }
@@ -135,8 +149,8 @@ impl<'a> TextReader<'a> {
 
     pub(crate) fn finish_timed(&mut self, each: &mut Each) {
         self.end_line(each);
-        if let Some((_, first, joined)) = self.open.take() {
-            self.read_line(first, 0..joined, each);
+        if let Some(open) = self.open.take() {
+            self.read_line(open.first_line, 0..open.length, each);
         }
         self.stream.finish(each);
     }
@@ -151,12 +165,12 @@ impl<'a> TextReader<'a> {
 
     /// How much of the record being read came from the lines before it.
     fn joined(&self) -> usize {
-        self.open.map_or(0, |(.., joined)| joined)
+        self.open.map_or(0, |open| open.length)
     }
 
     fn end_line(&mut self, each: &mut Each) {
-        let (number, length, format) =
-            (self.line, core::mem::take(&mut self.length), self.stream.reading.format);
+        let (number, format) = (self.line, self.stream.reading.format);
+        let length = core::mem::take(&mut self.length);
         let (middle, open) = (self.joined(), self.open.take());
         if core::mem::take(&mut self.broken) {
             return each(number, None, Err(Skip::Damaged));
@@ -170,7 +184,7 @@ impl<'a> TextReader<'a> {
         }
         let cleaned = self.encoding.clean(line);
         let place = middle + cleaned.start..middle + cleaned.end;
-        if let Some((wrap, first, _)) = open {
+        if let Some(OpenList { wrap, first_line: first, .. }) = open {
             let (so_far, line) = (self.text[..middle].trim_ascii(), &self.text[place.clone()]);
             match wrap.goes_on(so_far, line, cleaned.start > 0, &format) {
                 Some(skipped) if wrap.ends_with(line) => {
@@ -195,7 +209,8 @@ impl<'a> TextReader<'a> {
         self.text.copy_within(part.clone(), end);
         self.length = end + part.len();
         self.append(b" ");
-        self.open = (self.length <= self.text.len()).then_some((wrap, first, self.length));
+        let open = OpenList { wrap, first_line: first, length: self.length };
+        self.open = (self.length <= self.text.len()).then_some(open);
     }
 
     fn read_line(&mut self, number: u64, place: Range<usize>, each: &mut Each) {

@@ -5,8 +5,10 @@ use core::ops::Range;
 
 use super::{
     encoding::Encoding,
-    grammar,
-    guess::{cells, delimiter, is_wanted, stamp_length},
+    grammar::{
+        self,
+        table::{cells, delimiter, is_wanted, stamp_length},
+    },
 };
 
 /// A longer line is passed on as it is, for the reader to refuse.
@@ -35,6 +37,15 @@ pub struct ReferenceColumn<'n> {
     line: u64,
     after_return: bool,
     values: BTreeMap<u64, f64>,
+}
+
+/// The reference's part of one line.
+#[derive(Default)]
+struct Found {
+    /// A header has none.
+    value: Option<f64>,
+    /// With its label, and one delimiter.
+    place: Range<usize>,
 }
 
 impl<'n> ReferenceColumn<'n> {
@@ -89,34 +100,34 @@ impl<'n> ReferenceColumn<'n> {
         let cleaned = self.encoding.clean(&mut line);
         let line = &line[cleaned];
         self.line += 1;
-        let (value, cut) = self.labelled(line).or_else(|| self.in_column(line)).unwrap_or_default();
-        self.values.extend(value.map(|value| (self.line, value)));
-        let cut = if self.is_cut_out { cut } else { 0..0 };
+        let found = self.labelled(line).or_else(|| self.in_column(line)).unwrap_or_default();
+        self.values.extend(found.value.map(|value| (self.line, value)));
+        let cut = if self.is_cut_out { found.place } else { 0..0 };
         lines.extend([&line[..cut.start], &line[cut.end..], b"\n"].concat());
     }
 
-    /// The value after the label, and all that goes with it.
-    fn labelled(&self, line: &[u8]) -> Option<(Option<f64>, Range<usize>)> {
-        memchr::memmem::find_iter(line, self.name).filter(|_| self.column.is_none()).find_map(
-            |start| {
-                let after = &line[start + self.name.len()..];
-                let [b'=' | b':', value @ ..] =
-                    grammar::blanks(after.strip_prefix(b"\"").unwrap_or(after))
-                else {
-                    return None;
-                };
-                let (rest, value) = grammar::real(grammar::blanks(value), false).ok()?;
-                let start = start - usize::from(after.starts_with(b"\"") && start > 0);
-                let end =
-                    line.len() - grammar::separator(rest).map_or(rest, |(rest, _)| rest).len();
-                (!line[..start].last().is_some_and(grammar::is_in_word))
-                    .then_some((Some(value), start..end))
-            },
-        )
+    /// The value after the first label of this name.
+    fn labelled(&self, line: &[u8]) -> Option<Found> {
+        if self.column.is_some() {
+            return None;
+        }
+        memchr::memmem::find_iter(line, self.name).find_map(|start| {
+            let after = &line[start + self.name.len()..];
+            let is_quoted = after.starts_with(b"\"");
+            let [b'=' | b':', value @ ..] = grammar::blanks(&after[is_quoted.into()..]) else {
+                return None;
+            };
+            let (rest, value) = grammar::real(grammar::blanks(value), false).ok()?;
+            let rest = grammar::separator(rest).map_or(rest, |(rest, _)| rest);
+            let start = start.saturating_sub(is_quoted.into());
+            let is_in_word = line[..start].last().is_some_and(grammar::is_in_word);
+            (!is_in_word)
+                .then_some(Found { value: Some(value), place: start..line.len() - rest.len() })
+        })
     }
 
-    /// The value of the cell, which a header has none of, and the cell with one delimiter.
-    fn in_column(&mut self, line: &[u8]) -> Option<(Option<f64>, Range<usize>)> {
+    /// The cell in this column. A header that names the column shows which it is.
+    fn in_column(&mut self, line: &[u8]) -> Option<Found> {
         let start = if grammar::is_comment(line) { 1 } else { stamp_length(line) };
         let row = line.get(start..)?;
         if self.name.parse::<usize>().is_err()
@@ -134,6 +145,39 @@ impl<'n> ReferenceColumn<'n> {
             cell.start.saturating_sub(1)..cell.end
         };
         let value = value.filter(|(rest, _)| rest.is_empty() && !grammar::is_comment(line));
-        Some((value.map(|(_, value)| value), start + cut.start..start + cut.end))
+        Some(Found {
+            value: value.map(|(_, value)| value),
+            place: start + cut.start..start + cut.end,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reference_is_found_by_header_label_or_number() {
+        for (name, log, left) in [
+            ("deg", "w,Deg (abs)\r\n0110,1.5\r\n", "w\n0110\n"),
+            ("deg", "# deg;w\n\"1,5\";0110\n", "#w\n0110\n"),
+            ("deg", "ok\nmaxdeg=9 deg=1.5 w=0110\n", "ok\nmaxdeg=9 w=0110\n"),
+            ("deg", "\n{\"deg\": 1.5, \"w\": 6}\n", "\n{\"w\": 6}\n"),
+            ("2", "t,ref,w\n10:00:01 -> 7,1.5,0110\n", "t,w\n10:00:01 -> 7,0110\n"),
+        ] {
+            let mut column = ReferenceColumn::new(name, true);
+            let fed: Vec<u8> =
+                log.as_bytes().chunks(3).flat_map(|chunk| column.feed(chunk)).collect();
+            assert_eq!(str::from_utf8(&fed), Ok(left));
+            assert_eq!([column.take(1), column.take(2)], [None, Some(1.5)], "{log}");
+        }
+    }
+
+    #[test]
+    fn taking_a_value_forgets_those_before_it() {
+        let mut column = ReferenceColumn::new("1", false);
+        assert_eq!(column.feed(b"1,a\n2,b\n3x,c\n4,d\n"), b"1,a\n2,b\n3x,c\n4,d\n");
+        assert_eq!(column.take(2), Some(2.0));
+        assert_eq!(column.into_values(), [4.0]);
     }
 }

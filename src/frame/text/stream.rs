@@ -1,13 +1,13 @@
 //! Reads records by a layout, and holds them back while there is none that they fit.
 
 use super::{
-    Layout, MAX_WINDOW, Skip, TextFormat,
-    fit::{Row, Values},
-    gather::{Each, Gather},
-    guess::{self, Guess, Guesser, Outcome, Stage},
+    field::{Kind, Spread},
+    format::TextFormat,
+    gather::{Each, Gather, Taken},
+    guess::{self, Guess, Guesser, Outcome, Rivals, Stage},
     held::{Held, Sample},
-    layout::Spread,
 };
+use crate::frame::{Frame, Skip};
 
 /// A guess is tried on this many records, and then on twice as many each time.
 const FIRST_TRY: usize = 16;
@@ -16,6 +16,8 @@ const NOISE: usize = 64;
 const PREAMBLE: usize = 8;
 /// While it has up to this many, a live source gets a guess for every record.
 const EAGER: usize = 256;
+/// Noise changes, drops or adds up to this many bytes of a line that is still known for a frame.
+const MAX_GARBLED: usize = 2;
 
 #[derive(Debug)]
 pub(super) struct Stream<'a> {
@@ -32,41 +34,39 @@ pub(super) struct Reading<'a> {
     pub(super) gather: Gather<'a>,
     pub(super) settled: Option<Guess>,
     /// The layouts that nothing could decide between. No frame is read once there are any.
-    pub(super) rivals: guess::Rivals,
+    pub(super) rivals: Rivals,
     /// Of the last record that was a frame.
     last_length: usize,
 }
 
 impl<'a> Stream<'a> {
     pub(super) fn new(format: TextFormat<'a>, room: &'a mut [u8], samples: &'a mut [f32]) -> Self {
-        let values = Values {
-            alphabet: format.alphabet,
-            order: format.order,
-            symbols: [None; MAX_WINDOW],
-            samples,
+        let reading = Reading {
+            format,
+            gather: Gather::new(&format, samples),
+            settled: Guess::given(&format),
+            rivals: Rivals::default(),
+            last_length: 0,
         };
-        let (gather, settled) = (Gather::new(values), Guess::given(&format));
-        let reading =
-            Reading { format, gather, settled, rivals: Default::default(), last_length: 0 };
         Self { held: Held::new(room), released: 0, tried: 0, reading }
     }
 
     /// Reads a line just as it came, if it is a whole frame and nothing waits before it.
     #[inline]
     pub(super) fn take_usual(&mut self, line: u64, text: &[u8], each: &mut Each) -> bool {
-        self.held.count == 0 && self.reading.whole(line, text, each).is_ok()
+        self.held.count == 0 && self.reading.whole(line, text, each) == Taken::Yes
     }
 
     /// Whether the user's layout takes this line as it is.
     pub(super) fn is_wanted(&mut self, text: &[u8]) -> bool {
-        self.reading.format.layout.is_some_and(|layout| self.reading.fits(layout, text))
+        self.reading.format.layout.is_some_and(|layout| self.reading.gather.fits(layout, text))
     }
 
     pub(super) fn take(&mut self, line: u64, record: &[u8], each: &mut Each) {
-        if let Some(Guess { layout, .. }) = self.reading.settled {
+        if let Some(Guess { layout, .. }) = &self.reading.settled {
             let is_final =
                 self.reading.format.layout.is_some() || layout.field.spread != Spread::Record;
-            if is_final || self.reading.fits(&layout, record) {
+            if is_final || self.reading.gather.fits(layout, record) {
                 self.settle(Stage::Resumed, None, each);
                 return self.reading.read(line, record, each);
             }
@@ -81,7 +81,9 @@ impl<'a> Stream<'a> {
     }
 
     pub(super) fn flush(&mut self, each: &mut Each) {
-        if self.held.count > self.tried + if self.tried < EAGER { 0 } else { self.tried / 8 } {
+        // Beyond that, a guess for each eighth more keeps the cost in proportion to the input.
+        let interval = if self.tried < EAGER { 0 } else { self.tried / 8 };
+        if self.held.count > self.tried + interval {
             self.settle(Stage::Live, None, each);
         }
     }
@@ -94,14 +96,18 @@ impl<'a> Stream<'a> {
     }
 
     /// Gives out as many of the held records as can be judged at this `stage`.
-    fn settle(&mut self, stage: Stage, spilt: Option<(u64, &[u8])>, each: &mut Each) {
-        let (sample, reading) = (self.held.sample(spilt), &mut self.reading);
+    fn settle(&mut self, stage: Stage, overflow: Option<(u64, &[u8])>, each: &mut Each) {
+        if self.held.count == 0 && overflow.is_none() {
+            return;
+        }
+        let (sample, reading) = (self.held.sample(overflow), &mut self.reading);
         let (unread, mut done) = (sample.after(self.released), sample.count);
         match reading.guess(sample, stage) {
             Outcome::Sure(guess) => reading.replay(guess, unread, stage, each),
             Outcome::Likely(guess) => {
                 reading.read_by(guess, unread, each);
-                (self.released, done) = (sample.count, 0);
+                self.released = sample.count;
+                done = 0;
             }
             Outcome::Doubt(rivals) => {
                 reading.rivals = rivals;
@@ -115,23 +121,25 @@ impl<'a> Stream<'a> {
             _ => done = 0,
         }
         self.held.drop_first(done);
-        (self.released, self.tried) = (self.released.saturating_sub(done), self.held.count);
+        self.released = self.released.saturating_sub(done);
+        self.tried = self.held.count;
     }
 }
 
 impl Reading<'_> {
-    fn fits(&mut self, layout: &Layout, record: &[u8]) -> bool {
-        let from = self.gather.filled();
-        layout.fit(layout.lines().1, record, &mut Row::default(), &mut self.gather.values, from)
-    }
-
+    /// Reads `record` if the settled layout has a frame on a line, and this is one.
     #[inline]
-    fn whole(&mut self, line: u64, record: &[u8], each: &mut Each) -> Result<(), bool> {
-        let guess =
-            self.settled.as_ref().filter(|guess| guess.layout.field.spread == Spread::Record);
-        self.gather.whole(&guess.ok_or(false)?.layout, line, record, each)?;
-        self.last_length = record.len();
-        Ok(())
+    fn whole(&mut self, line: u64, record: &[u8], each: &mut Each) -> Taken {
+        let taken = match &self.settled {
+            Some(Guess { layout, .. }) if layout.field.spread == Spread::Record => {
+                self.gather.whole(layout, line, record, each)
+            }
+            _ => Taken::No,
+        };
+        if taken == Taken::Yes {
+            self.last_length = record.len();
+        }
+        taken
     }
 
     fn guess(&mut self, sample: Sample, stage: Stage) -> Outcome {
@@ -145,34 +153,37 @@ impl Reading<'_> {
 
     /// Reads one record by the settled layout, or says why it is no frame.
     fn read(&mut self, line: u64, record: &[u8], each: &mut Each) {
-        let result = match &self.settled {
+        let taken = match &self.settled {
             Some(guess) if guess.is_header(record) => return each(line, None, Err(Skip::Text)),
             Some(Guess { layout, .. }) if layout.field.spread != Spread::Record => {
-                self.gather.part(layout, line, record, each).then_some(()).ok_or(false)
+                self.gather.take(layout, line, record, each)
             }
             _ => self.whole(line, record, each),
         };
-        let (Err(began_well), false) = (result, record.is_empty()) else { return };
+        if taken == Taken::Yes || record.is_empty() {
+            return;
+        }
         let layout = self.settled.as_ref().map(|guess| &guess.layout);
-        let excuse = match guess::excuse(record, &self.format, layout) {
-            // Any small number is a packed word, so one proves nothing.
-            _ if began_well && layout.is_some_and(|layout| layout.field.packed.is_none()) => {
-                Ok(super::Frame::Cut)
-            }
+        // Any small number is a packed word, so one proves nothing.
+        if taken == Taken::Broken && layout.is_some_and(|layout| layout.field.packed.is_none()) {
+            return each(line, None, Ok(Frame::Cut));
+        }
+        let verdict = match guess::classify_misfit(record, &self.format, layout) {
             Ok(_) | Err(Skip::Unnamed) if self.rivals[0].is_some() => Err(Skip::Several),
             Err(Skip::Text | Skip::Number) if self.is_garbled(record) => Err(Skip::Damaged),
-            excuse => excuse,
+            verdict => verdict,
         };
-        each(line, None, excuse);
+        each(line, None, verdict);
     }
 
     /// Tells a frame that was garbled from a message: it is about as long as the last, and has
     /// nearly a frame's digits.
     fn is_garbled(&self, record: &[u8]) -> bool {
         let digits = record.iter().filter(|byte| byte.is_ascii_digit()).count();
-        let needed =
-            if self.format.kind == Some(super::Kind::Steps) { 0 } else { self.format.order };
-        self.last_length > 0 && self.last_length.abs_diff(record.len()) <= 2 && digits + 2 >= needed
+        let needed = if self.format.kind == Some(Kind::Steps) { 0 } else { self.format.order };
+        let is_as_long =
+            self.last_length > 0 && self.last_length.abs_diff(record.len()) <= MAX_GARBLED;
+        is_as_long && digits + MAX_GARBLED >= needed
     }
 
     fn read_all(&mut self, sample: Sample, each: &mut Each) {
@@ -197,10 +208,10 @@ impl Reading<'_> {
             return self.read_all(sample, each);
         }
         // What stands above a table is no part of it.
-        let mut may_change = !guess.has_header();
+        let mut may_change = guess.header.is_none();
         while sample.count > 0 {
-            let misfits = sample
-                .first(sample.take_while(|(_, record)| !self.fits(&guess.layout, record)).count());
+            let leading = sample.take_while(|(_, record)| !self.gather.fits(&guess.layout, record));
+            let misfits = sample.first(leading.count());
             let stage = if misfits.count < sample.count { Stage::Resumed } else { stage };
             match may_change.then(|| self.guess(misfits, stage)) {
                 Some(Outcome::Sure(other)) if stage == Stage::Resumed => {
@@ -213,8 +224,36 @@ impl Reading<'_> {
                 _ => self.read_all(misfits, each),
             }
             sample = sample.after(misfits.count);
-            sample.next().into_iter().for_each(|(line, record)| self.read(line, record, each));
+            if let Some((line, record)) = sample.next() {
+                self.read(line, record, each);
+            }
             may_change = true;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::format;
+
+    use crate::frame::text::testing::*;
+
+    #[test]
+    fn a_settled_layout_changes_only_when_another_has_repeated() {
+        let (short, long) = (
+            |rows| log(rows, |row| window(row, 8).into()),
+            |rows| log(rows, |row| window(row, 16).into()),
+        );
+        let cuts = |log: std::string::String| {
+            read(unjudged(), &log).items.iter().filter(|item| *item == "Cut").count()
+        };
+        assert_eq!(cuts(short(20) + &long(4)), 4);
+        assert_eq!(cuts(short(20) + &long(5)), 0);
+    }
+
+    #[test]
+    fn a_garbled_frame_is_told_from_a_message() {
+        let log = format!("{}01x0z101\nmotor on\n", log(20, |row| window(row, 8).into()));
+        assert_eq!(read(unjudged(), &log).items[20..], ["Damaged", "Text"]);
     }
 }

@@ -4,12 +4,13 @@
 use core::ops::Range;
 
 use super::{
-    TextFormat,
-    grammar::{self, Style, Token},
-    guess,
+    format::TextFormat,
+    grammar::{self, Style, Token, table},
 };
 
 const BRACKETS: [[u8; 2]; 3] = [*b"[]", *b"{}", *b"()"];
+/// With up to this many digits, a number such as 1011 may as well be a sample as a window.
+const SAMPLE_DIGITS: usize = 4;
 
 /// How a list goes on from one line to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,13 +46,15 @@ impl Wrap {
             let item = line.strip_prefix(b"- ")?;
             return (are_values(item) && !is_window(item, format)).then_some(2);
         };
-        let stamp = guess::stamp_length(line);
-        let (rest, values) = (&line[stamp..], line[stamp..].split(|&byte| byte == close).next()?);
+        let stamp = table::stamp_length(line);
+        let rest = &line[stamp..];
+        let values = rest.split(|&byte| byte == close).next()?;
         // A stray bracket in garbage must not swallow the frames after it.
-        let is_expected = is_indented
-            || matches!(so_far, [.., b','] | [b'[' | b'{'] | [.., b' ' | b'=' | b':', b'[' | b'{'])
-            || matches!(rest, [b'\t', ..] | [b' ', b' ', ..])
-            || values.trim_ascii().is_empty();
+        let has_just_opened =
+            matches!(so_far, [b'[' | b'{'] | [.., b' ' | b'=' | b':', b'[' | b'{']);
+        let is_indented = is_indented || matches!(rest, [b'\t', ..] | [b' ', b' ', ..]);
+        let only_closes = values.trim_ascii().is_empty();
+        let is_expected = has_just_opened || so_far.ends_with(b",") || is_indented || only_closes;
         let is_frame = is_window(values.strip_suffix(b",").unwrap_or(values), format);
         (is_expected && !line.is_empty() && are_values(values) && !is_frame).then_some(stamp)
     }
@@ -91,7 +94,8 @@ impl<'a> Items<'a> {
             BRACKETS.into_iter().chain([*b"\"\"", *b"''"]).find(|[open, _]| open == first)?;
         let mut ahead = Self { rest, brackets };
         let (item, _) = (ahead.next()?, ahead.next()?);
-        (brackets[0] != brackets[1] || is_window(item, format)).then_some(Self { rest, brackets })
+        let is_quoted = brackets[0] == brackets[1];
+        (!is_quoted || is_window(item, format)).then_some(Self { rest, brackets })
     }
 }
 
@@ -117,8 +121,60 @@ fn are_values(text: &[u8]) -> bool {
     })
 }
 
-/// Whether an item is a frame by itself. With so few digits, it may as well be a sample.
+/// Whether an item is a frame by itself.
 fn is_window(item: &[u8], format: &TextFormat) -> bool {
     let item = grammar::unquote(item);
-    item.len() > 4 && format.digits(item) == Ok(item.len())
+    item.len() > SAMPLE_DIGITS && format.digits(item) == Ok(item.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    fn format() -> TextFormat<'static> {
+        TextFormat::new(2, 5)
+    }
+
+    #[test]
+    fn an_open_bracket_or_a_dash_starts_a_list() {
+        let start = |line: &str| Wrap::start(line.as_bytes(), &format());
+        assert_eq!(start("x = array([1, 2,"), Some((Wrap::Brackets(b']'), 0)));
+        assert_eq!(start("- - 1"), Some((Wrap::Dashes, 4)));
+        assert_eq!([start("[1, 2]"), start("(see below"), start("- 01101")], [None; 3]);
+    }
+
+    #[test]
+    fn a_stray_bracket_does_not_swallow_the_next_line() {
+        let goes_on = |so_far: &str, line: &str| {
+            Wrap::Brackets(b']').goes_on(so_far.as_bytes(), line.as_bytes(), false, &format())
+        };
+        assert_eq!(goes_on("[1,", "10:00:01 -> 2, 3]"), Some(11));
+        assert_eq!(
+            [goes_on("junk[", "2, 3"), goes_on("[", "01101"), goes_on("[", "ready")],
+            [None; 3]
+        );
+    }
+
+    #[test]
+    fn a_lone_bracket_or_an_ellipsis_shows_a_cut_list() {
+        let cut = |line: &str| {
+            let start = line.find("1,2").unwrap();
+            is_cut(line.as_bytes(), start..start + 3)
+        };
+        assert_eq!(["[1,2", "1,2]", "[1,2, ...]", "[..., 1,2]"].map(cut), [true; 4]);
+        assert_eq!(["[1,2]", "wait... 1,2"].map(cut), [false; 2]);
+    }
+
+    #[test]
+    fn a_list_of_frames_gives_its_items() {
+        let items = |line: &'static str| {
+            let items = Items::of(line.as_bytes(), &format()).into_iter().flatten();
+            items.map(|item| str::from_utf8(item).unwrap()).collect::<Vec<_>>()
+        };
+        assert_eq!(items("[{a: {b}}, {c}]"), ["a: {b}", "c"]);
+        assert_eq!(items("['01101', '11010']"), ["01101", "11010"]);
+        assert!(items("['0', '1']").is_empty() && items("[[1, 2]]").is_empty());
+    }
 }

@@ -2,14 +2,10 @@
 
 use core::ops::{Range, RangeInclusive};
 
-use super::{
-    super::{
-        MIN_SCAN, Skip, TextFormat,
-        grammar::{self, Style, Token},
-    },
-    names,
-};
-use crate::store::CHECKSUM;
+use super::{names, tuning::MAX_LISTING_NUMBERS};
+use crate::frame::text::grammar::table::{self, cells, delimiter, stamp_length, trim_end};
+use crate::frame::text::{TextFormat, field::MIN_SCAN, grammar};
+use crate::{frame::Skip, store::CHECKSUM};
 
 /// Where a row's data lies, by a header or by the numbers of its columns.
 #[derive(Clone)]
@@ -31,7 +27,7 @@ pub(super) struct Header<'s> {
     pub(super) data: usize,
     after: usize,
     /// Whether a name marks the data, and it is not just what is left over.
-    pub(super) named: bool,
+    pub(super) is_named: bool,
     /// Whether one column may spread over many cells, as a list that is not quoted does.
     stretches: bool,
 }
@@ -47,34 +43,32 @@ impl<'s> Header<'s> {
             return None;
         }
         let count = names().count();
-        let around = |data: Range<usize>, named| Self {
+        let around = |data: Range<usize>, is_named| Self {
             line,
             digest: CHECKSUM.checksum(record),
             delimiter,
             before: data.start,
             data: data.len(),
             after: count - data.end,
-            named,
+            is_named,
             // A title can name a sensor too, but then it does not go on about time.
-            stretches: named
+            stretches: is_named
                 && data.len() == 1
                 && (wanted.is_some() || names().take(data.start.min(1)).all(names::is_bookkeeping)),
         };
 
         if let Some(wanted) = wanted {
-            let first = names().position(|name| names::is_wanted(name, wanted))?;
+            let first = names().position(|name| table::is_wanted(name, wanted))?;
             let length =
-                names().skip(first).take_while(|name| names::is_wanted(name, wanted)).count();
+                names().skip(first).take_while(|name| table::is_wanted(name, wanted)).count();
             return Some(around(first..first + length, true));
         }
         let numbered = longest_family(names());
         if numbered.len() >= order.clamp(2, MIN_SCAN) {
             return Some(around(numbered, true));
         }
-        let ranked = names()
-            .enumerate()
-            .filter_map(|(column, name)| Some((names::data_rank(name)?, column)));
-        if let Some((_, column)) = ranked.min() {
+        let ranks = names().map(names::data_rank);
+        if let Some((_, column)) = ranks.zip(0..).filter(|(rank, _)| rank.is_some()).min() {
             // Words with spaces between are more often a title, unless they are about time too.
             let is_table = delimiter != b' ' || names().any(names::is_bookkeeping);
             return (count > 1 && is_table).then(|| around(column..column + 1, true));
@@ -84,14 +78,12 @@ impl<'s> Header<'s> {
         let are_letters = names().skip(first).all(|name| grammar::unquote(name).len() == 1);
         let is_data = |name| are_letters || !names::is_bookkeeping(name);
         let (last, _) = names().enumerate().filter(|&(_, name)| is_data(name)).last()?;
-        let is_table = last + 1 - first < count
-            || (count > 1 && names().any(|name| names::time_unit(name).is_some()));
-        is_table.then(|| around(first..last + 1, false))
+        (last + 1 - first < count).then(|| around(first..last + 1, false))
     }
 
     /// Whether this header should replace `earlier`, and is not just a row of units below it.
     pub(super) fn supersedes(&self, earlier: &Self) -> bool {
-        self.named || !earlier.named
+        self.is_named || !earlier.is_named
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &'s [u8]> + Clone {
@@ -102,9 +94,8 @@ impl<'s> Header<'s> {
     /// The data in `row`, if the row fits this header. One named column may hold a whole list.
     pub(super) fn pick(&self, row: &[u8]) -> Option<Picked> {
         let start = preamble(row);
-        let count = cells(trim_end(&row[start..], self.delimiter), self.delimiter)
-            .count()
-            .checked_sub(self.before)?;
+        let trimmed = trim_end(&row[start..], self.delimiter);
+        let count = cells(trimmed, self.delimiter).count().checked_sub(self.before)?;
         // Empty cells at the end of a row are not counted.
         let length = count.saturating_sub(self.after).max(count.min(self.data));
         let fits = length == self.data || (self.stretches && length > 1);
@@ -140,75 +131,36 @@ fn columns(row: &[u8], delimiter: u8, numbers: RangeInclusive<usize>) -> Option<
     (!numbers.is_empty()).then_some(Picked { start, data, delimiter })
 }
 
-/// The length of the stamp that a serial monitor puts before every line.
-pub(in super::super) fn stamp_length(line: &[u8]) -> usize {
-    let mut tokens = grammar::tokens(&line[..line.len().min(48)], Style::default())
-        .map(|(token, place)| (token, place.end));
-    let mut next = tokens.find(|(token, _)| !matches!(token, Token::Stamp | Token::Values(1, _)));
-    if let Some((Token::Mark(b'-'), _)) = next {
-        next = tokens.next();
-    }
-    if let Some((Token::Mark(b'>'), end)) = next { end } else { 0 }
-}
-
-/// The length of that stamp, or of a comment mark.
+/// The length of a serial monitor's stamp, or of a comment mark.
 fn preamble(line: &[u8]) -> usize {
     let marks = line.iter().take_while(|byte| b"#%".contains(byte)).count();
     if grammar::is_comment(line) { marks } else { stamp_length(line) }
 }
 
-pub(in super::super) fn delimiter(line: &[u8]) -> u8 {
-    b";\t,|"
-        .iter()
-        .copied()
-        .find(|&delimiter| cells(trim_end(line, delimiter), delimiter).nth(1).is_some())
-        .unwrap_or(b' ')
-}
-
-pub(super) fn trim_end(row: &[u8], delimiter: u8) -> &[u8] {
-    &row[..row
-        .iter()
-        .rposition(|&byte| byte != delimiter && byte != b' ')
-        .map_or(0, |last| last + 1)]
-}
-
-pub(in super::super) fn cells(
-    row: &[u8],
-    delimiter: u8,
-) -> impl Iterator<Item = Range<usize>> + Clone {
-    let cell =
-        move |start: usize| Some(start..start + grammar::cell_length(row.get(start..)?, delimiter));
-    let cells = core::iter::successors(cell(0), move |last| cell(last.end + 1));
-    cells.filter(move |cell| delimiter != b' ' || !cell.is_empty())
-}
-
 /// Names hold no list and start with no digit, except that pixels may be named by their numbers.
 fn are_names<'a>(cells: impl Iterator<Item = &'a [u8]>) -> bool {
-    let (mut numbered, mut previous) = (0, None);
+    let mut numbers: Option<RangeInclusive<u128>> = None;
     for cell in cells.map(grammar::unquote) {
-        if cell.contains(&b'=')
-            || cell.iter().filter(|byte| b", ".contains(byte)).count() >= MIN_SCAN - 1
-            || cell.first().is_some_and(|first| b"+-.?".contains(first))
-        {
+        let is_list = cell.iter().filter(|byte| b", ".contains(byte)).count() >= MIN_SCAN - 1;
+        if is_list || cell.contains(&b'=') || matches!(cell, [b'+' | b'-' | b'.' | b'?', ..]) {
             return false;
         }
         if cell.first().is_some_and(u8::is_ascii_digit) {
-            match (grammar::integer(cell, 10), previous) {
-                (Some(number @ (0 | 1)), None) => previous = Some(number),
-                (Some(number), Some(before)) if number == before + 1 => previous = Some(number),
+            numbers = match (grammar::integer(cell, 10), numbers) {
+                (Some(first @ (0 | 1)), None) => Some(first..=first),
+                (Some(next), Some(run)) if next == run.end() + 1 => Some(*run.start()..=next),
                 _ => return false,
-            }
-            numbered += 1;
+            };
         }
     }
-    numbered == 0 || numbered > 3
+    numbers.is_none_or(|run| run.count() > MAX_LISTING_NUMBERS)
 }
 
 /// The longest run of columns whose names differ only in their numbers.
 fn longest_family<'a>(names: impl Iterator<Item = &'a [u8]>) -> Range<usize> {
     let (mut longest, mut start, mut previous) = (0..0, 0, None);
     for (column, name) in names.enumerate() {
-        let stem = (!name.is_empty()).then(|| names::stem(name));
+        let stem = (!name.is_empty()).then(|| table::stem(name));
         if stem.is_none() || stem != previous {
             start = column;
         }
@@ -218,4 +170,27 @@ fn longest_family<'a>(names: impl Iterator<Item = &'a [u8]>) -> Range<usize> {
         previous = stem;
     }
     longest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn data<'r>(header: &str, row: &'r str) -> Option<&'r str> {
+        Some(&row[Header::parse(header.as_bytes(), None, 3)?.pick(row.as_bytes())?.data])
+    }
+
+    #[test]
+    fn a_family_beats_a_name_which_beats_what_is_left_over() {
+        assert_eq!(data("raw,p0,p1,p2,volts", "a,b,c,d,e"), Some("b,c,d"));
+        assert_eq!(data("time;left;window;right", "a;b;c;d"), Some("c"));
+        assert_eq!(data("# time left right count", "a b c d"), Some("b c"));
+    }
+
+    #[test]
+    fn titles_settings_and_data_are_no_headers() {
+        for line in ["encoder test", "time,gain=3", "time,5,6,7,8", "t,-1", "0,1,2"] {
+            assert_eq!(Header::parse(line.as_bytes(), None, 3), None, "{line}");
+        }
+    }
 }
