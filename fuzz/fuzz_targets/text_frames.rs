@@ -1,7 +1,8 @@
-//! Any bytes give only valid frames, in order, and the same ones however they are split.
+//! Any bytes give only valid frames, in order, and the same ones however they are split. A
+//! template that is suggested for them is one that a user could type.
 #![no_main]
 
-use onetrack::frame::{Frame, Kind, Radix, TextFormat, TextReader};
+use onetrack::frame::{Container, Frame, Kind, LogBuffers, LogReader, Radix, TextFormat, TextReader};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [choice, size, log @ ..] = data else { return };
@@ -36,4 +37,15 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         events
     };
     assert_eq!(read(usize::from(*size) + 1), read(usize::MAX));
+
+    // Only an input that asks for it pays for a whole log's buffers.
+    if choice & 0x80 != 0 {
+        let mut buffers = LogBuffers::default();
+        let format = formats[usize::from(choice / 4 % 8)];
+        let mut reader = LogReader::new(Container::Text, format, &mut buffers);
+        reader.feed(log, |_| {}).unwrap();
+        if let Some(layout) = reader.finish(|_| {}).suggested_layout() {
+            assert_eq!(layout.to_string().parse(), Ok(layout));
+        }
+    }
 });

@@ -72,6 +72,33 @@ fn each_log_is_read_or_its_cure_is_named_and_a_template_reads_it() {
     }
 }
 
+#[test]
+fn a_letter_before_a_scan_moves_no_position() {
+    let bench = Bench::new();
+    bench.ok("simulate wheel.toml --as scans --pixels 128 --start 30.4 --frames 3 -o plain.csv");
+    let plain = String::from_utf8(bench.read("plain.csv")).unwrap();
+    let scans = plain.lines().filter(|line| line.starts_with(|first: char| first.is_ascii_digit()));
+    bench.write("marked.log", scans.map(|scan| format!("S{scan}\n")).collect::<String>());
+    let positions = bench.field("wheel.toml marked.log", "position");
+    assert!((positions[0].as_f64().unwrap() - 30.4).abs() < 0.02);
+    assert_eq!(positions, bench.field("wheel.toml plain.csv", "position"));
+}
+
+#[test]
+fn windows_are_read_as_pin_states_and_as_bytes() {
+    let bench = Bench::new();
+    let windows = [40, 43, 46, 49, 52].map(|index| bench.window(index, 24));
+    let states = |window: &String| window.replace('0', "LOW ").replace('1', "HIGH ") + "\n";
+    let bytes = |window: &String| {
+        let [_, high, middle, low] = u32::from_str_radix(window, 2).unwrap().to_be_bytes();
+        format!("raw [{high:#x}, {middle:#x}, {low:#x}]\n")
+    };
+    for log in [windows.each_ref().map(states), windows.each_ref().map(bytes)] {
+        bench.write("log", log.concat());
+        assert_eq!(bench.field("wheel.toml log --window 24", "index"), [40, 43, 46, 49, 52]);
+    }
+}
+
 fn seconds(header: &str, times: &[&str], flags: &str) -> Vec<Value> {
     let bench = Bench::new();
     let window = bench.window(40, 18);

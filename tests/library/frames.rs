@@ -62,8 +62,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
 }
 
-#[test]
-fn windows_are_read_as_people_save_them() {
+fn read_forms_after(preamble: &str) {
     for form in [
         "$W",
         "  $W\t",
@@ -103,14 +102,22 @@ fn windows_are_read_as_people_save_them() {
         "window: $W\r\ngpio: 0000000011",
         "位置: $W",
     ] {
-        for preamble in ["", BOOT, "Spindle test, run 2\r\n# ten sensors\r\n\r\n0110\r\n"] {
-            assert_eq!(
-                frames(binary(), format!("{preamble}{}", log(form))),
-                WORDS,
-                "{form} after {preamble}"
-            );
-        }
+        let text = format!("{preamble}{}", log(form));
+        assert_eq!(frames(binary(), text), WORDS, "{form} after {preamble}");
     }
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
+fn every_form_is_read_after_a_boot_message() {
+    read_forms_after(BOOT);
+}
+
+#[test]
+fn windows_are_read_as_people_save_them() {
+    read_forms_after("");
+    read_forms_after("Spindle test, run 2\r\n# ten sensors\r\n\r\n0110\r\n");
+    assert_eq!(frames(binary(), format!("{BOOT}{}", log("enc = 0x$X"))), WORDS);
     assert_eq!(
         frames(binary(), "01 1010 0011\n00 0000 0101\n01 1010 0011\n"),
         [WORDS[2], WORDS[3], WORDS[2]]
@@ -399,27 +406,24 @@ fn any_log() -> impl Strategy<Value = Vec<u8>> {
     prop::collection::vec(piece, 0..200).prop_map(|pieces| pieces.concat())
 }
 
-proptest! {
-    #![proptest_config(crate::seeded(500))]
+fn splits_and_garbage(cases: u32) {
+    proptest!(crate::seeded(cases), |(log in any_log(), size in 1..40_usize)| {
+        let chunks: Vec<&[u8]> = log.chunks(size).collect();
+        prop_assert_eq!(events(binary(), &chunks), events(binary(), &[&log]));
+    });
+    proptest!(crate::seeded(cases), |(garbage in prop::collection::vec(any::<u8>(), 0..300))| {
+        let text = [log("$W").as_bytes(), &garbage, b"\n", log("$W").as_bytes()].concat();
+        prop_assert_eq!(frames(binary(), text), WORDS.repeat(2));
+    });
+}
 
-    #[test]
-    fn any_split_gives_the_same_frames(log in any_log(), size in 1..40_usize) {
-        prop_assert_eq!(
-            events(binary(), &log.chunks(size).collect::<Vec<_>>()),
-            events(binary(), &[&log])
-        );
-    }
+#[test]
+fn any_split_gives_the_same_frames_and_garbage_loses_none() {
+    splits_and_garbage(8);
+}
 
-    #[test]
-    fn garbage_between_lines_loses_no_window(
-        garbage in prop::collection::vec(any::<u8>(), 0..300),
-    ) {
-        prop_assert_eq!(
-            frames(
-                binary(),
-                [log("$W").as_bytes(), &garbage, b"\n", log("$W").as_bytes()].concat()
-            ),
-            WORDS.repeat(2)
-        );
-    }
+#[test]
+#[ignore = "a long sweep, which CI runs"]
+fn many_splits_and_much_garbage() {
+    splits_and_garbage(480);
 }

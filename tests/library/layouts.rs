@@ -1,6 +1,8 @@
 //! Layouts: as templates, read strictly, and guessed.
 
-use onetrack::frame::{Frame, Layout, TextFormat, TextReader};
+use onetrack::frame::{
+    Container, Ending, Frame, Layout, LogBuffers, LogReader, TextFormat, TextReader,
+};
 use proptest::{prelude::*, sample::select};
 
 const ORDER: usize = 10;
@@ -160,15 +162,12 @@ fn any_frames() -> impl Strategy<Value = (String, Vec<(Vec<u8>, String)>)> {
     ]
 }
 
-proptest! {
-    #![proptest_config(crate::seeded(300))]
-
-    #[test]
-    fn frames_come_back_the_same_by_their_layout_and_the_same_or_not_at_all_by_a_guess(
+fn round_trips(cases: u32) {
+    proptest!(crate::seeded(cases), |(
         (before, marks, after) in (select(&BEFORE[..]), select(&MARKS[..]), select(&AFTER[..])),
         (frame, rows) in any_frames(),
         end in select(vec!["\n", "\r\n"]),
-    ) {
+    )| {
         // ETX ends a record.
         let after = if marks.1 == "\x03" { AFTER[0] } else { after };
         let template = [before.0, marks.0, &frame, marks.1, after.0].concat();
@@ -183,5 +182,44 @@ proptest! {
         prop_assert_eq!(guessed.len(), written.len(), "{}", template);
         let is_sound = guessed.iter().zip(&written).all(|(guessed, written)| guessed.is_none() || guessed == written);
         prop_assert!(is_sound, "{}\n{}{:?}", template, line((10, &rows[0])), guessed[0]);
-    }
+    });
+}
+
+#[test]
+fn frames_come_back_the_same_by_their_layout_and_the_same_or_not_at_all_by_a_guess() {
+    round_trips(16);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
+fn many_layouts_and_guesses() {
+    round_trips(280);
+}
+
+/// How a log ends that is read with no template.
+fn ending(log: &str) -> Ending {
+    let mut buffers = LogBuffers::default();
+    let mut reader = LogReader::new(Container::Text, TextFormat::new(2, ORDER), &mut buffers);
+    reader.feed(log.as_bytes(), |_| {}).unwrap();
+    reader.finish(|_| {})
+}
+
+#[test]
+fn a_log_that_is_not_read_has_a_template_to_start_from() {
+    let words = "WHITE BLACK BLACK WHITE BLACK WHITE WHITE WHITE BLACK BLACK\n".repeat(3);
+    let layout = ending(&words).suggested_layout().unwrap();
+    let window = [0, 1, 1, 0, 1, 0, 0, 0, 1, 1].map(|symbol: u8| f32::from(symbol));
+    assert_eq!(read(Some(&layout), &words), vec![Some(window.to_vec()); 3]);
+    assert_eq!(ending("0110100011\n").suggested_layout(), None);
+}
+
+#[test]
+fn lines_that_may_be_parts_of_one_frame_are_offered_as_that() {
+    let half = "5,9,".repeat(8);
+    let rivals = ending(&format!("left: {half}\nright: {half}\n").repeat(4)).rivals;
+    assert_eq!(rivals.last().unwrap().to_string(), "left: {scan 16},\\nright: {scan 16},");
+    // Here the rows are read as frames, and their headings are skipped.
+    let banks = format!("- bank 0\n{half}\n- bank 1\n{half}\n").repeat(4);
+    let whole = ending(&banks).suggested_layout().unwrap().to_string();
+    assert_eq!(whole, "- bank 0\\n{scan 16},\\n- bank 1\\n{scan 16},");
 }

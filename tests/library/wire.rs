@@ -175,21 +175,31 @@ fn a_reset_is_not_a_gap() {
     );
 }
 
-proptest! {
-    #![proptest_config(crate::seeded(300))]
-
-    #[test]
-    fn windows_round_trip(
-        top: u8,
-        window in prop::collection::vec(prop::option::weighted(0.95, any::<u8>()), 0..700),
-    ) {
+fn round_trip_windows(cases: u32) {
+    let windows = prop::collection::vec(prop::option::weighted(0.95, any::<u8>()), 0..700);
+    proptest!(crate::seeded(cases), |(top in any::<u8>(), window in windows)| {
         let window: Vec<_> =
             window.iter().map(|symbol| symbol.map(|symbol| symbol.min(top >> (top % 8)))).collect();
         prop_assert_eq!(
             &read(&encode(&[Payload::Window(&window)])[0])[0].2,
             &format!("{:?} None false", Frame::Window(&window))
         );
-    }
+    });
+}
+
+#[test]
+fn windows_round_trip() {
+    round_trip_windows(30);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
+fn many_windows_round_trip() {
+    round_trip_windows(270);
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(300))]
 
     /// With few zeros, so that COBS meets its longest runs.
     #[test]
