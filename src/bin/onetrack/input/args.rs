@@ -19,12 +19,17 @@ Write one line of it, with a field for each part that changes:
   '{time ms},{\x1b[mn},{window 18}'        1020,1,0,1,1,0,...  or  1020,1,0110...
   '{time} -> enc: 0x{window 12 hex}' 11:01:10.101 -> enc: 0x67E
   '$CCD,{scan 128}*{checksum}'       $CCD,532,534,...*5A
-  'BEGIN\\n{scan 512}'                a line BEGIN, then 512 values over any lines
+  'S{scan 128}E'                     S532,534,...,426E
+  '{window words=WHITE,BLACK}'       WHITE BLACK BLACK ...
+  '[{window 16 dec bytes}]'          [122, 121]
   'Pixel {index}: {scan 128}'        a value on each line
+  'BEGIN\\n{scan 512}'                a line BEGIN, then 512 values over any lines
+  'A\\n{scan 64}\\nB\\n{scan 64}'       one scan in two parts, each with a heading
 
 {\x1b[mn} is a number, {_} any one value, {_ 32} as many, and {...} any text. The frame is {window}, \
-{scan}, {levels} or {step}. It takes its length, hex, dec, bin, digits=D, grouped, comma, labelled, \
-ascii, reversed, sorted=FIRST, keep=A..B, wrapped and columns.";
+{scan}, {levels} or {step}. It takes its length, hex, dec, bin, digits=D, grouped, bytes, low-first, \
+python, base64, words, words=ZERO,ONE, comma, ascii, labelled, named, between=TEXT, width=D, gaps, \
+reversed, sorted=FIRST, keep=A..B, every=N, wrapped and columns.";
 
 #[derive(clap::Args)]
 #[group(id = "input")]
