@@ -40,6 +40,7 @@ fn main() -> ExitCode {
         ("calibration", calibration::budget),
         ("curves", curves::before_and_after),
         ("pictures", pictures::against_scenes),
+        ("other-discs", pictures::against_other_discs),
         ("barcodes", barcodes::photographs_and_rows),
     ];
     let wanted: Vec<String> =

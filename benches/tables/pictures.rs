@@ -1,4 +1,4 @@
-//! Pictures against the kind of scene.
+//! Pictures against the kind of scene, and pictures of a disc that is not the track's.
 
 use onetrack::{
     Design, Encoder, LineCode, Shape,
@@ -73,4 +73,32 @@ pub(crate) fn against_scenes() {
             .map(|scene| scope.spawn(move || row(scene)))
             .map(|row| println!("{}", row.join().unwrap()))
     });
+}
+
+/// How often a whole disc is placed on a track of another size, with which it shares long stretches.
+pub(crate) fn against_other_discs() {
+    println!("| Code | 1 position more or fewer | 2 | 4 | 8 |\n|---|---|---|---|---|");
+    for code in [LineCode::Plain, LineCode::Manchester] {
+        let placed = [1, 2, 4, 8].map(|difference| {
+            let placed = (0..PICTURES).filter(|&setup| is_mistaken(code, difference, setup));
+            format!("{} of {PICTURES}", placed.count())
+        });
+        println!("| {} | {} |", code.name(), placed.join(" | "));
+    }
+}
+
+fn is_mistaken(code: LineCode, difference: u64, setup: u64) -> bool {
+    let mut rng = ChaCha8Rng::seed_from_u64(setup);
+    let positions = rng.random_range(24..=256);
+    let other = if rng.random() { positions + difference } else { positions - difference };
+    let design = Design::new(Shape::disc(100.0, 8.0)).line_code(code);
+    let [described, seen] = [positions, other].map(|count| design.positions(count).unwrap());
+
+    let mut camera = Camera::default();
+    (camera.width, camera.height) = (640, 480);
+    (camera.setup, camera.tilt) = (setup, rng.random_range(0.0..30.0));
+    let position = rng.random_range(0.0..other as f64);
+    let photo = Simulator::new(&seen, setup).photograph(&camera, position);
+    let picture = Picture::new(&photo.pixels, photo.width, photo.height, photo.width).unwrap();
+    Encoder::new(&described).read(picture).is_ok()
 }

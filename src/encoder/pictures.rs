@@ -9,7 +9,7 @@ use super::{
 use crate::{
     locate::Mismatch,
     track::CalibratedFor,
-    vision::{Picture, PictureReader, Sighting},
+    vision::{Picture, Sighting, Target, find_track},
 };
 
 impl<T: AsTrack> Encoder<T> {
@@ -20,13 +20,12 @@ impl<T: AsTrack> Encoder<T> {
     /// If no picture can be read with this track.
     pub fn inspect_picture(&mut self, picture: Picture) -> Result<Sighting, Mismatch> {
         check_kind(&self.track, CalibratedFor::Pictures)?;
-        let (mounting, pose) = (self.settings.mounting, &mut self.state.optics.pose);
-        let reader = PictureReader::of(self.track.track().ok_or(Mismatch::NoShape)?);
-        let reader = reader
-            .map_err(|_| Mismatch::NotBinary)?
-            .mirrored(mounting.reversed)
-            .inverted(mounting.inverted);
-        let sighting = pose.map_or(reader, |pose| reader.like(&pose)).inspect(picture);
+        let track = self.track.track().ok_or(Mismatch::NoShape)?;
+        let mut target = Target::new(track).map_err(|_| Mismatch::NotBinary)?;
+        target.mirrored = self.settings.mounting.reversed;
+        target.inverted = self.settings.mounting.inverted;
+        let pose = &mut self.state.optics.pose;
+        let sighting = find_track(&target, picture, pose.as_ref());
         // A camera that is followed stays where it is, so the next search starts from this pose.
         if self.promise.is_given() && sighting.result().is_ok() {
             *pose = sighting.pose().copied();

@@ -12,7 +12,8 @@ use super::{
 };
 
 impl Simulator<'_> {
-    /// What `camera` sees when the track is at `position`.
+    /// What `camera` sees when the track is at `position`. That is the place straight above the centre
+    /// of a whole disc, and the one at the middle of a close-up, even if that shows the centre too.
     ///
     /// # Panics
     /// If the camera's size or scale is not above zero, or its blur is below it.

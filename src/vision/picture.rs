@@ -1,16 +1,12 @@
-//! A borrowed grey picture.
+//! A grey picture, and its brightness between the pixels.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
+use super::tuning;
 use crate::{
     Refusal,
     math::{Point, point},
 };
-
-/// A picture whose levels span less than this is blank.
-const MIN_RANGE: u8 = 12;
-/// The side of a patch that is wider than a sensor's defects, and fits in the marks of a track.
-const PATCH: usize = 3;
 
 /// Why a buffer is no [`Picture`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -39,8 +35,8 @@ pub struct Picture<'p> {
 /// A picture that owns its pixels.
 #[derive(Clone, Debug)]
 pub(crate) struct OwnedPicture {
-    pixels: Vec<u8>,
-    width: usize,
+    pub(super) pixels: Vec<u8>,
+    pub(super) width: usize,
 }
 
 impl<'p> Picture<'p> {
@@ -66,54 +62,6 @@ impl<'p> Picture<'p> {
             return Err(PictureError::Buffer);
         }
         Ok(Self { pixels, width, height, stride })
-    }
-
-    /// Scales pixels of more than 8 bits, or of floating point, to rows for [`Picture::new`].
-    /// `level` gives the pixel at `(x, y)`, in any unit.
-    ///
-    /// The scale suits the levels that are there, so 10 bits stored in 16 lose nothing. Hot and
-    /// dead pixels or lines do not sway it, and one that is no number is black.
-    ///
-    /// ```
-    /// use onetrack::vision::Picture;
-    ///
-    /// let mut counts: Vec<u16> = (0..36).map(|i| if i % 6 < 3 { 0 } else { 1000 }).collect();
-    /// counts[0] = u16::MAX;
-    /// let grey = Picture::narrow(6, 6, |x, y| counts[6 * y + x].into());
-    /// assert_eq!(grey[..6], [255, 0, 0, 170, 170, 170]);
-    /// ```
-    pub fn narrow(width: usize, height: usize, level: impl Fn(usize, usize) -> f32) -> Vec<u8> {
-        const NONE: (f32, f32) = (f32::INFINITY, f32::NEG_INFINITY);
-        // The extremes of single pixels, and the extremes that a whole patch reaches.
-        let ((mut darkest, mut brightest), (mut dark, mut bright)) = (NONE, NONE);
-        for top in (0..height).step_by(PATCH) {
-            for left in (0..width).step_by(PATCH) {
-                let (mut least, mut most) = NONE;
-                for y in top..height.min(top + PATCH) {
-                    for value in (left..width.min(left + PATCH)).map(|x| level(x, y)) {
-                        if value.is_finite() {
-                            (least, most) = (least.min(value), most.max(value));
-                        }
-                    }
-                }
-                (darkest, brightest) = (darkest.min(least), brightest.max(most));
-                if top + PATCH <= height && left + PATCH <= width && least <= most {
-                    (dark, bright) = (dark.min(most), bright.max(least));
-                }
-            }
-        }
-        // Fine marks go beyond what a patch reaches. Zero stays black where that costs little.
-        let headroom = (bright - dark) / 2.0;
-        let (black, white) = if headroom > 0.0 {
-            (darkest.min(0.0).max(dark - headroom), brightest.min(bright + headroom))
-        } else {
-            (darkest.min(0.0), brightest)
-        };
-        let (gain, mut pixels) = (255.0 / (white - black), Vec::with_capacity(width * height));
-        for y in 0..height {
-            pixels.extend((0..width).map(|x| ((level(x, y) - black) * gain + 0.5) as u8));
-        }
-        pixels
     }
 
     /// In pixels.
@@ -145,69 +93,41 @@ impl<'p> Picture<'p> {
     }
 
     /// The mean of `count` samples from `centre - reach` to `centre + reach`, if all are in the
-    /// picture.
+    /// picture. Each is interpolated between its four pixels.
     #[inline]
     pub(super) fn mean(&self, centre: Point, reach: Point, count: u32) -> Option<f32> {
+        // The inset keeps rounding from taking a sample past the last pixel.
         if !(self.contains(centre - reach, 1e-6) && self.contains(centre + reach, 1e-6)) {
             return None;
         }
         let step = reach * (2.0 / f64::from(count));
         let first = centre - reach + step * 0.5;
-        // In fixed point, with 32 bits of fraction.
-        let fixed = |value: f64| (value * 4_294_967_296.0) as i64;
-        let (mut x, mut y, dx, dy) = (fixed(first.x), fixed(first.y), fixed(step.x), fixed(step.y));
+        // Places have 32 bits of fraction, and the top 8 of those weigh the pixels.
+        let fixed = |value: f64| (value * (1_u64 << 32) as f64) as i64;
+        let (mut x, mut y) = (fixed(first.x), fixed(first.y));
+        let (dx, dy) = (fixed(step.x), fixed(step.y));
         let mut sum = 0_u64;
         for _ in 0..count {
             let (right, down) = (u32::from((x >> 24) as u8), u32::from((y >> 24) as u8));
-            let near = self
-                .pixels
-                .get((y >> 32) as usize * self.stride + (x >> 32) as usize..)?
-                .get(..self.stride + 2)?;
+            let top_left = (y >> 32) as usize * self.stride + (x >> 32) as usize;
+            let near = self.pixels.get(top_left..)?.get(..self.stride + 2)?;
             let blend =
                 |at: usize| u32::from(near[at]) * (256 - right) + u32::from(near[at + 1]) * right;
             sum += u64::from(blend(0) * (256 - down) + blend(self.stride) * down);
             (x, y) = (x + dx, y + dy);
         }
-        Some(sum as f32 / (65_536 * count) as f32)
+        Some(sum as f32 / (256 * 256 * count) as f32)
     }
 
     /// Why the picture is blank, if it is.
     pub(super) fn blankness(&self) -> Option<Refusal> {
         let pixels = || (0..self.height).flat_map(|y| self.row(y)).copied();
-        match (pixels().min()?, pixels().max()?) {
-            (darkest, brightest) if brightest - darkest >= MIN_RANGE => None,
-            (darkest, _) if darkest > u8::MAX - MIN_RANGE => Some(Refusal::Saturated),
-            _ => Some(Refusal::TooDark),
+        let (darkest, brightest) = (pixels().min()?, pixels().max()?);
+        if brightest - darkest >= tuning::MIN_LEVEL_RANGE {
+            return None;
         }
-    }
-
-    /// Ever smaller copies, each half the one before, down to about `coarsest` pixels across.
-    pub(super) fn pyramid(&self, coarsest: usize) -> Vec<OwnedPicture> {
-        let halved = |picture: Picture| {
-            (picture.width.max(picture.height) > coarsest
-                && picture.width.min(picture.height) >= 32)
-                .then(|| picture.halved())
-        };
-        core::iter::successors(halved(*self), |larger| halved(larger.picture())).collect()
-    }
-
-    fn halved(&self) -> OwnedPicture {
-        let width = self.width / 2;
-        let mut pixels = vec![0; width * (self.height / 2)];
-        for (y, row) in pixels.chunks_exact_mut(width).enumerate() {
-            let pairs = |y| {
-                self.row(y)
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|&pair| u16::from_le_bytes(pair))
-                    .map(|pair| (pair & 0xff) + (pair >> 8))
-            };
-            row.iter_mut()
-                .zip(pairs(2 * y).zip(pairs(2 * y + 1)))
-                .for_each(|(pixel, (above, below))| *pixel = ((above + below + 2) / 4) as u8);
-        }
-        OwnedPicture { pixels, width }
+        let is_white = darkest > u8::MAX - tuning::MIN_LEVEL_RANGE;
+        Some(if is_white { Refusal::Saturated } else { Refusal::TooDark })
     }
 }
 
@@ -235,5 +155,42 @@ impl OwnedPicture {
 impl core::fmt::Debug for Picture<'_> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         write!(f, "Picture of {} by {}", self.width, self.height)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mean_over_a_ramp_is_its_value_at_the_centre() {
+        // Each row has two bytes of padding, which must not be read.
+        let level = |i: u8| if i % 10 < 8 { 10 * (i % 10) + 20 * (i / 10) } else { 255 };
+        let pixels: Vec<u8> = (0..60).map(level).collect();
+        let picture = Picture::new(&pixels, 8, 6, 10).unwrap();
+        for count in [1, 2, 5] {
+            let mean = picture.mean(point(4.3, 2.6), point(2.5, -1.5), count).unwrap();
+            assert!((mean - 95.0).abs() < 0.15, "{mean}");
+        }
+        assert_eq!(picture.mean(point(4.3, 2.6), point(2.8, 0.0), 3), None);
+        assert_eq!(picture.mean(point(f64::NAN, 2.6), point(1.0, 0.0), 3), None);
+    }
+
+    #[test]
+    fn a_blank_picture_is_saturated_only_if_it_is_white() {
+        let blankness = |pixels: [u8; 2]| Picture::new(&pixels, 2, 1, 2).unwrap().blankness();
+        assert_eq!(blankness([0, 5]), Some(Refusal::TooDark));
+        assert_eq!(blankness([120, 125]), Some(Refusal::TooDark));
+        assert_eq!(blankness([250, 255]), Some(Refusal::Saturated));
+        assert_eq!(blankness([120, 160]), None);
+    }
+
+    #[test]
+    fn sizes_must_fit_the_buffer() {
+        let error = |width, height, stride| Picture::new(&[0; 16], width, height, stride).err();
+        assert_eq!(error(0, 1, 1), Some(PictureError::Size));
+        assert_eq!(error(4, 4, 3), Some(PictureError::Buffer));
+        assert_eq!(error(4, 5, 4), Some(PictureError::Buffer));
+        assert_eq!(error(4, 3, 6), None);
     }
 }

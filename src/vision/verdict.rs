@@ -1,156 +1,211 @@
-//! Whether the cells that a pose puts in view bear it out, and how sure its position is.
+//! The rules that a fitted pose must pass to give a fix.
+//!
+//! The two tests of the cells, against chance and against other places, are those of a line scan. The
+//! other rules hold the pose to the part's shape, and the position to its uncertainty.
 
 use super::{
-    Picture,
-    refine::{Refined, evident},
-    symbols::Reading,
+    cells::CellsInView,
+    fit::Fit,
+    picture::Picture,
+    position::{Position, is_centre_at_edge},
+    tuning,
 };
 use crate::{
     Fix, LineCode, Refusal, Track,
-    locate::{Candidates, Evidence, verdict::CONVINCING_BITS},
+    locate::verdict::{Measurements, Verdict, Weight},
 };
-
-/// How far the edges of a true fit may scatter, in cells. Perspective can nearly fit a small disc
-/// with a position more or fewer, so unless all its cells agree, its edges must do so closely.
-const LOOSE: f64 = 0.1;
-const CLOSE: (f64, f64) = (0.004, 0.08);
-const SMALL: u64 = 200;
-/// So must they, or nearly, if it shows only this many symbols, which perspective can fit to a disc of
-/// any size.
-const GLIMPSE: u32 = 32;
-/// A pose can also bend to the stretch that two small discs share, and leave the band beyond it. That
-/// pins the centre poorly. So with over one symbol in so many unread, a fix must be this sure.
-const UNREAD: u32 = 8;
-const PINNED: f64 = 0.02;
-/// Dirt has few edges. So many in one stretch that is not read are another part's code.
-const STRAYS: usize = 8;
-/// With more of its edges well off their borders, a disc that is partly unread is another.
-const MAX_DISPLACED: f64 = 0.06;
-/// In symbols. With more, half a symbol would be within reach of the noise. A bend is allowed
-/// more, since its share is worked out from the size that it has, and has no long tail.
-const MAX_UNCERTAINTY: f64 = 0.1;
-const MAX_BENT_UNCERTAINTY: f64 = 0.2;
-/// A curl moves a disc's apparent centre by about this many times the misfit that it leaves.
-const LEVERAGE: f64 = 2.5;
-/// The two halves of an edge share their errors of print and of blur, which the fit cannot see.
-const CORRELATION: f64 = 1.3;
 
 pub(super) fn judge(
     track: &Track,
     picture: Picture,
-    fit: &Refined,
-    reading: &Reading,
+    fit: &Fit,
+    seen: &CellsInView,
 ) -> Result<Fix, Refusal> {
-    let (pose, pattern, weight) = (&fit.pose, track.pattern(), &reading.weight);
-    let unclear =
-        reading.unclear.map(|cause| if pose.cell() < 1.5 { Refusal::TooFine } else { cause });
-    // A small disc has few cells to spare, but is held to the shape of a ring too.
-    let needed = weight.needed.min(CONVINCING_BITS / 2.0 + track.positions() as f32 / 4.0);
-    if weight.over_chance < needed {
-        let is_foreign = weight.contradicted > 1 || 4 * weight.contradicted > weight.unclear;
-        return Err(unclear.unwrap_or(if is_foreign {
-            Refusal::NotOnTrack
-        } else {
-            Refusal::TooFewSymbols
-        }));
-    }
-    if pose.centre().is_some() && is_another_disc(track, fit, reading) {
+    let (pose, weight) = (fit.pose(), &seen.weight);
+    let is_too_fine = pose.cell_length() < tuning::TOO_FINE_CELL;
+    let unclear = seen.unclear.map(|cause| if is_too_fine { Refusal::TooFine } else { cause });
+    let verdict = Verdict { weight, unclear };
+    let bits = bits_needed(track, weight);
+
+    verdict.require_lead_over_chance(bits)?;
+    if pose.disc_centre().is_some() && is_another_disc(track, fit, seen) {
         return Err(Refusal::NotOnTrack);
     }
-    if weight.over_places < needed {
-        let rivals =
-            weight.rival.map(|rival| Refusal::Ambiguous(Candidates::of([pose.origin, rival])));
-        return Err(unclear.or(rivals).unwrap_or(Refusal::TooFewSymbols));
-    }
+    verdict.require_lead_over_other_places(bits, Some(pose.origin))?;
 
-    // The reference jumps when the centre crosses the picture's edge, so that must be beyond doubt.
-    let (centre, scale) = (pose.disc_centre(), pose.axes(0.0, 0.0).along.length());
-    let centre_deviation =
-        |axis: usize| fit.deviation(|pose| pose.centre().map_or(0.0, |centre| centre[axis]));
-    let doubt = centre.map_or(0.0, |_| 4.0 * centre_deviation(0).max(centre_deviation(1)));
-    let is_inside = |inset: f64| centre.is_some_and(|centre| picture.contains(centre, inset - 0.5));
-    let above_centre = is_inside(0.0);
-    let reference = pose.reference(above_centre);
-    let wrapped = |change: f64| {
-        change - track.positions() as f64 * libm::round(change / track.positions() as f64)
-    };
-    let deviation =
-        |at: f64| CORRELATION * fit.deviation(|pose| wrapped(pose.reference(above_centre) - at));
-    let (noise, warp) =
-        (deviation(reference), if above_centre { LEVERAGE } else { 1.0 } * fit.misfit / scale);
-    // Without a centre to go by, all rests on the band just where the position is taken.
-    let nearest = reading
-        .cells
-        .partition_point(|cell| cell.to < reference)
-        .min(reading.cells.len().saturating_sub(1));
-    let drift = reading.drifts.get(nearest).map_or(0.0, |drift| evident(*drift, noise));
-    let local = if above_centre {
-        0.0
-    } else {
-        libm::hypot(fit.local_misfit(picture.middle(), reference) / scale, drift)
-    };
-    let uncertainty = libm::hypot(libm::hypot(noise, warp), local);
-    if is_inside(doubt) != is_inside(-doubt) {
+    if is_centre_at_edge(picture, fit) {
         return Err(Refusal::OffCentre);
     }
-    if !(fit.is_bent() || noise < MAX_UNCERTAINTY) {
-        let is_on_band = !above_centre && pose.is_across(picture.middle(), reference);
-        return Err(if is_on_band {
-            unclear.unwrap_or(Refusal::TooNoisy)
-        } else {
-            Refusal::OffCentre
-        });
+    let position = Position::measure(track, picture, fit, seen);
+    // On a bent part the noise includes the doubt about the bend, which the next rule bounds.
+    let is_precise = fit.estimate.is_bent() || position.noise < tuning::MAX_NOISE;
+    if !is_precise {
+        let is_on_band = !position.is_above_centre && is_middle_on_band(picture, fit, &position);
+        return Err(if is_on_band { verdict.cause(Refusal::TooNoisy) } else { Refusal::OffCentre });
     }
-    if !(0.0..MAX_BENT_UNCERTAINTY).contains(&uncertainty) {
-        return Err(Refusal::NotFlat);
-    }
-
-    let unread = weight.unclear + weight.contradicted;
-    let is_patchy = track.positions() < SMALL && UNREAD * unread > unread + weight.agreed;
-    if above_centre && is_patchy && uncertainty > PINNED {
-        return Err(unclear.unwrap_or(Refusal::NotOnTrack));
+    require_certainty(position.uncertainty)?;
+    if position.is_above_centre
+        && is_small_and_partly_hidden(track, weight)
+        && position.uncertainty > tuning::MAX_HIDDEN_UNCERTAINTY
+    {
+        return Err(verdict.cause(Refusal::NotOnTrack));
     }
 
-    let whole = libm::floor(reference);
-    let index = pattern.offset(pose.origin, whole as i64).ok_or(Refusal::OffTheEnd)?;
-    let evidence = Evidence {
-        uncertainty: uncertainty as f32,
-        margin: weight.margin,
-        scale: scale as f32,
-        contrast: fit.contrast as f32,
+    let whole = libm::floor(position.along);
+    let index = track.pattern().offset(pose.origin, whole as i64).ok_or(Refusal::OffTheEnd)?;
+    let fraction = ((position.along - whole) as f32).min(1.0_f32.next_down());
+    let measurements = Measurements {
+        uncertainty: position.uncertainty as f32,
+        scale: pose.scale() as f32,
+        contrast: fit.estimate.contrast as f32,
         blur: fit.blur as f32,
-        symbols: weight.agreed,
     };
-    let fraction = ((reference - whole) as f32).min(1.0_f32.next_down());
-    Ok(Fix {
-        fraction,
-        corrected: weight.contradicted,
-        checked: weight.is_checked(),
-        evidence: Some(evidence),
-        ..Fix::at(index)
-    })
+    Ok(verdict.fix(index, fraction, measurements))
 }
 
-/// `fix`, with this much more uncertainty.
-pub(super) fn widened(mut fix: Fix, doubt: f64) -> Result<Fix, Refusal> {
+/// `fix` with one more independent `error` in its uncertainty, unless that makes it too unsure.
+pub(super) fn with_further_error(mut fix: Fix, error: f64) -> Result<Fix, Refusal> {
     let evidence = fix.evidence.as_mut().ok_or(Refusal::NotFlat)?;
-    evidence.uncertainty = libm::hypotf(evidence.uncertainty, doubt as f32);
-    (f64::from(evidence.uncertainty) < MAX_BENT_UNCERTAINTY).then_some(fix).ok_or(Refusal::NotFlat)
+    evidence.uncertainty = libm::hypotf(evidence.uncertainty, error as f32);
+    require_certainty(evidence.uncertainty.into())?;
+    Ok(fix)
 }
 
-/// Tracks of one order share long stretches. A pose can fit such a stretch of another disc, but
-/// beyond it the pose drifts off the cells, and within it the fit is strained.
-fn is_another_disc(track: &Track, fit: &Refined, reading: &Reading) -> bool {
-    let (cell, weight) = (fit.pose.cell(), &reading.weight);
+/// The lead that a place must have, over chance and over every other place.
+fn bits_needed(track: &Track, weight: &Weight) -> f32 {
+    let most_to_ask =
+        tuning::SHORT_TRACK_BITS + tuning::BITS_PER_POSITION * track.positions() as f32;
+    weight.needed.min(most_to_ask)
+}
+
+fn require_certainty(uncertainty: f64) -> Result<(), Refusal> {
+    if uncertainty < tuning::MAX_UNCERTAINTY { Ok(()) } else { Err(Refusal::NotFlat) }
+}
+
+fn is_middle_on_band(picture: Picture, fit: &Fit, position: &Position) -> bool {
+    let axes = fit.pose().axes(position.along, 0.0);
+    (picture.middle() - axes.at).length() < axes.across.length()
+}
+
+fn is_small_and_partly_hidden(track: &Track, weight: &Weight) -> bool {
+    let unread = weight.unclear + weight.contradicted;
+    track.positions() < tuning::SMALL_DISC
+        && tuning::HIDDEN_IF_ONE_UNREAD_IN * unread > unread + weight.agreed
+}
+
+/// Tracks of one order share long stretches. A pose can fit such a stretch of another disc, but beyond
+/// it the pose drifts off the cells, and within it the edges fit less closely.
+fn is_another_disc(track: &Track, fit: &Fit, seen: &CellsInView) -> bool {
+    let (cell, scatter, weight) = (fit.pose().cell_length(), fit.estimate.scatter, &seen.weight);
     let is_flawless = weight.unclear + weight.contradicted == 0;
-    let is_strained = track.positions() < SMALL
-        && (weight.contradicted > 0 || weight.agreed < GLIMPSE)
-        && fit.scatter > (CLOSE.0 * cell + CLOSE.1) * if is_flawless { 2.0 } else { 1.0 };
-    // Dirt cannot turn both cells of a symbol.
-    let is_turned = track.line_code() == LineCode::Manchester && weight.contradicted > 1;
-    is_strained
-        || (is_turned && track.positions() < SMALL)
-        || reading.strays >= STRAYS
-        || fit.scatter > LOOSE * cell
-        || fit.displaced > MAX_DISPLACED * if is_flawless { 3.0 } else { 1.0 }
+    let allowance = |if_flawless: f64| if is_flawless { if_flawless } else { 1.0 };
+
+    // An unread stretch holds another code.
+    if seen.unread_edges >= tuning::FOREIGN_EDGES {
+        return true;
+    }
+    // The edges fit loosely.
+    if scatter > tuning::MAX_SCATTER * cell {
+        return true;
+    }
+    // Many edges lie well off their borders.
+    if fit.displaced_share > tuning::MAX_DISPLACED * allowance(tuning::FLAWLESS_DISPLACED_FACTOR) {
+        return true;
+    }
+    if track.positions() >= tuning::SMALL_DISC {
+        return false;
+    }
+    // Whole Manchester symbols are the wrong way round.
+    if track.line_code() == LineCode::Manchester && weight.contradicted > tuning::MAX_TURNED_SYMBOLS
+    {
+        return true;
+    }
+    // The cells leave room for doubt, and the edges do not fit closely.
+    let close = tuning::CLOSE_SCATTER_CELLS * cell + tuning::CLOSE_SCATTER_PIXELS;
+    (weight.contradicted > 0 || weight.agreed < tuning::FEW_SYMBOLS)
+        && scatter > close * allowance(tuning::FLAWLESS_SCATTER_FACTOR)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        locate::{Candidates, verdict::CONVINCING_BITS},
+        vision::{cells, fixtures::Disc},
+    };
+
+    /// The verdict on a clean disc of 32 Manchester symbols, after a `change` to what was measured.
+    fn judge_changed(change: impl Fn(&mut Fit, &mut CellsInView)) -> Result<Fix, Refusal> {
+        let disc = Disc::new(32, LineCode::Manchester);
+        let drawn = disc.picture();
+        let mut fit = disc.fit(drawn.picture());
+        let mut seen = cells::read(&disc.target(), drawn.picture(), &fit).unwrap();
+        change(&mut fit, &mut seen);
+        judge(&disc.track, drawn.picture(), &fit, &seen)
+    }
+
+    #[test]
+    fn the_bits_needed_are_those_that_the_manual_gives() {
+        let clean = Weight { needed: CONVINCING_BITS, ..Weight::default() };
+        for (positions, bits) in [(8, 12.0), (16, 14.0), (24, 16.0), (40, 20.0), (360, 20.0)] {
+            assert_eq!(bits_needed(&Disc::new(positions, LineCode::Plain).track, &clean), bits);
+        }
+        let rough = Weight { needed: 27.0, ..clean };
+        assert_eq!(bits_needed(&Disc::new(360, LineCode::Plain).track, &rough), 27.0);
+    }
+
+    #[test]
+    fn both_leads_must_reach_the_bits_needed() {
+        let with_leads = |over_chance, over_places| {
+            judge_changed(|_, seen| {
+                seen.weight = Weight { over_chance, over_places, rival: Some(20), ..seen.weight };
+            })
+        };
+        assert!((with_leads(18.0, 18.0).unwrap().position() - 7.3).abs() < 0.005);
+        assert_eq!(with_leads(17.9, 18.0), Err(Refusal::TooFewSymbols));
+        assert_eq!(with_leads(18.0, 17.9), Err(Refusal::Ambiguous(Candidates::of([5, 20]))));
+    }
+
+    #[test]
+    fn each_sign_of_another_disc_is_enough_by_itself() {
+        let signs: [fn(&mut Fit, &mut CellsInView); 6] = [
+            |_, seen| seen.unread_edges = 8,
+            |fit, seen| (fit.estimate.scatter, seen.weight.agreed) = (0.7, 32),
+            |fit, _| fit.displaced_share = 0.2,
+            |_, seen| seen.weight.contradicted = 2,
+            |fit, seen| (fit.estimate.scatter, seen.weight.contradicted) = (0.15, 1),
+            |fit, seen| (fit.estimate.scatter, seen.weight.agreed) = (0.3, 31),
+        ];
+        for (number, sign) in signs.into_iter().enumerate() {
+            assert_eq!(judge_changed(sign), Err(Refusal::NotOnTrack), "sign {number}");
+        }
+    }
+
+    #[test]
+    fn a_centre_on_the_edge_of_the_picture_is_off_centre() {
+        let mut disc = Disc::new(32, LineCode::Manchester);
+        disc.centre.y = 72.5;
+        let drawn = disc.picture();
+        let judge_top_rows = |height: usize| {
+            let picture = Picture::new(&drawn.pixels, Disc::SIDE, height, Disc::SIDE).unwrap();
+            let fit = disc.fit(picture);
+            let mut seen = cells::read(&disc.target(), picture, &fit).unwrap();
+            // Half of so small a disc would not convince.
+            seen.weight = Weight { over_chance: 30.0, over_places: 30.0, ..seen.weight };
+            judge(&disc.track, picture, &fit, &seen).map(|fix| fix.index)
+        };
+        assert_eq!([73, 76].map(judge_top_rows), [Err(Refusal::OffCentre), Ok(7)]);
+    }
+
+    #[test]
+    fn a_misfit_widens_the_uncertainty_until_the_part_is_refused() {
+        let with_misfit = |misfit, unclear| {
+            judge_changed(|fit, seen| (fit.misfit, seen.weight.unclear) = (misfit, unclear))
+        };
+        let fix = with_misfit(0.5, 0).unwrap();
+        assert!((0.1..0.13).contains(&fix.evidence.unwrap().uncertainty));
+        assert_eq!(with_further_error(fix, 0.18), Err(Refusal::NotFlat));
+        assert_eq!(with_misfit(1.0, 0), Err(Refusal::NotFlat));
+        assert_eq!(with_misfit(0.5, 6), Err(Refusal::NotOnTrack));
+    }
 }
