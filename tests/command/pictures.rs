@@ -146,15 +146,27 @@ fn every_page_is_a_frame_and_a_thumbnail_is_none() {
     reads(&bench, "nibbles.tif", &file, &[None, ANGLES[1]]);
 }
 
-#[test]
-fn every_still_of_a_stream_is_a_frame() {
-    let (bench, shots) = shots();
-    for extension in ["jpg", "png", "pgm", "bmp", "webp"] {
+/// Checks a stream of stills in each format, whose last is cut off.
+fn reads_cut_streams(bench: &Bench, shots: &[GrayImage; 3], extensions: &[&str]) {
+    for extension in extensions {
         let format = ImageFormat::from_extension(extension).unwrap();
         let stream = shots.each_ref().map(|shot| saved(shot, format)).concat();
         let cut = [ANGLES[0], ANGLES[1], None];
-        reads(&bench, &format!("a.{extension}"), &stream[..stream.len() - 500], &cut);
+        reads(bench, &format!("a.{extension}"), &stream[..stream.len() - 500], &cut);
     }
+}
+
+#[test]
+fn every_still_of_a_stream_is_a_frame() {
+    let (bench, shots) = shots();
+    reads_cut_streams(&bench, &shots, &["jpg", "pgm"]);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
+fn every_still_of_a_stream_is_a_frame_in_any_format_and_past_damage() {
+    let (bench, shots) = shots();
+    reads_cut_streams(&bench, &shots, &["png", "bmp", "webp"]);
     let [a, b, c] = shots.each_ref().map(|shot| saved(shot, ImageFormat::Jpeg));
     let part = &b"--frame\r\nContent-Type: image/jpeg\r\n\r\n"[..];
     let served = decode(&bench, "a.mjpg", &[part, &a, part, &b, &[0; 5000], &c].concat());

@@ -1,14 +1,48 @@
+//! Whole simulated pictures, through an encoder. Each stage has its own tests beside its code.
+
 use onetrack::{
     Design, Encoder, Fix, LineCode, Refusal, Settings, Shape, Track,
     artwork::{Artwork, Format},
     simulate::{Camera, Photograph, Simulator},
-    vision::{Picture, PictureError, Sighting},
+    vision::{Picture, Sighting},
 };
 use rand::RngExt;
 
 use crate::{error, lfsr, track};
 
 const DISC: Shape = Shape::disc(100.0, 8.0);
+
+/// A set-up chooses the camera's place, the scene, and a tilt of 10 degrees for each step.
+type Setups = &'static [u64];
+
+/// Runs each of these functions on one set-up, and on three more as a long sweep.
+macro_rules! sweeps {
+    ($($name:ident),* $(,)?) => {
+        mod one_setup {
+            $(#[test]
+            fn $name() {
+                super::$name(&[2]);
+            })*
+        }
+        mod more_setups {
+            $(#[test]
+            #[ignore = "a long sweep, which CI runs"]
+            fn $name() {
+                super::$name(&[0, 1, 3]);
+            })*
+        }
+    };
+}
+
+sweeps!(
+    whole_discs,
+    close_ups_of_arcs_strips_and_drums,
+    a_plain_drum_is_read_across_its_whole_face,
+    clutter_fingers_gamma_distortion_and_slots,
+    a_third_party_disc_that_is_only_roughly_measured,
+    small_discs_are_read_at_a_tilt,
+    a_strip_is_read_at_under_two_pixels_a_cell,
+);
 
 fn photograph(
     track: &Track,
@@ -35,8 +69,14 @@ fn read(track: &Track, photo: &Photograph) -> Result<Fix, Refusal> {
     inspect(track, picture(photo)).result()
 }
 
-fn assert_reads(seen: &Track, described: &Track, tolerance: f64, adjust: impl Fn(&mut Camera)) {
-    for setup in 0..4 {
+fn assert_reads(
+    setups: Setups,
+    seen: &Track,
+    described: &Track,
+    tolerance: f64,
+    adjust: impl Fn(&mut Camera),
+) {
+    for &setup in setups {
         let truth = (0.13 + 0.21 * setup as f64) * seen.positions() as f64;
         let error = read(described, &photograph(seen, truth, setup, &adjust))
             .map(|fix| error(seen, &fix, truth));
@@ -48,38 +88,35 @@ fn assert_reads(seen: &Track, described: &Track, tolerance: f64, adjust: impl Fn
     }
 }
 
-#[test]
-fn whole_discs() {
+fn whole_discs(setups: Setups) {
     for track in [
         track(DISC, 150, LineCode::Manchester),
         track(DISC, 256, LineCode::Plain),
         track(Shape::disc(100.0, 20.0), 32, LineCode::Plain),
         track(DISC, 24, LineCode::Plain),
     ] {
-        assert_reads(&track, &track, 0.005, |_| {});
+        assert_reads(setups, &track, &track, 0.005, |_| {});
     }
 }
 
-#[test]
-fn close_ups_of_arcs_strips_and_drums() {
+fn close_ups_of_arcs_strips_and_drums(setups: Setups) {
     for (shape, positions) in
         [(DISC, 512), (Shape::strip(1.0, 8.0), 1000), (Shape::drum(50.0, 8.0), 160)]
     {
         let track = track(shape, positions, LineCode::Manchester);
-        assert_reads(&track, &track, 0.01, |camera| camera.scale = Some(9.0));
+        assert_reads(setups, &track, &track, 0.01, |camera| camera.scale = Some(9.0));
     }
 }
 
-#[test]
-fn a_plain_drum_is_read_across_its_whole_face() {
+fn a_plain_drum_is_read_across_its_whole_face(setups: Setups) {
     let track = track(Shape::drum(50.0, 10.0), 200, LineCode::Plain);
-    assert_reads(&track, &track, 0.03, |camera| camera.scale = Some(7.0));
+    assert_reads(setups, &track, &track, 0.03, |camera| camera.scale = Some(7.0));
 }
 
-#[test]
-fn a_curled_disc_is_refused_or_its_uncertainty_shows_it() {
+/// Checks a disc with each set-up and curl, and returns how many were placed.
+fn curled_discs_placed(cases: &[(u64, f64)]) -> usize {
     let (track, mut placed) = (track(DISC, 256, LineCode::Plain), 0);
-    for (setup, curl) in [(0, 1.0), (1, 2.0), (2, 1.5), (3, 3.0), (1, 6.0), (2, 10.0)] {
+    for &(setup, curl) in cases {
         let mut photo = photograph(&track, 77.7, setup, |_| {});
         let flat = inspect(&track, picture(&photo));
         let [x0, y0] = flat.pose().unwrap().centre().unwrap();
@@ -104,34 +141,52 @@ fn a_curled_disc_is_refused_or_its_uncertainty_shows_it() {
             Err(refusal) => assert_eq!(refusal, Refusal::NotFlat, "{curl}"),
         }
     }
-    assert!(placed >= 2);
+    placed
+}
+
+#[test]
+fn a_curled_disc_is_refused_or_its_uncertainty_shows_it() {
+    assert_eq!(curled_discs_placed(&[(0, 1.0), (2, 10.0)]), 1);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
+fn more_curled_discs_are_refused_or_their_uncertainty_shows_it() {
+    assert!(curled_discs_placed(&[(1, 2.0), (2, 1.5), (3, 3.0), (1, 6.0)]) >= 1);
+}
+
+fn assert_small_disc_is_refused(seen: u64, described: u64, setup: u64) {
+    let photo = photograph(&crate::disc(seen), 9.0 * setup as f64, setup, |_| {});
+    let result = read(&crate::disc(described), &photo);
+    assert!(result.is_err(), "{seen} positions, setup {setup}: {result:?}");
 }
 
 #[test]
 fn a_small_disc_is_not_taken_for_one_that_shares_a_stretch_with_it() {
+    assert_small_disc_is_refused(64, 60, 1);
+    assert_small_disc_is_refused(32, 30, 2);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
+fn more_small_discs_are_not_taken_for_one_another() {
     for (seen, described) in [(64, 48), (60, 48), (100, 98), (32, 30), (56, 50), (64, 60)] {
-        let [seen, described] = [seen, described].map(crate::disc);
-        for setup in 0..4 {
-            let result = read(&described, &photograph(&seen, 9.0 * setup as f64, setup, |_| {}));
-            assert!(result.is_err(), "{} positions: {result:?}", seen.positions());
-        }
+        (0..4).for_each(|setup| assert_small_disc_is_refused(seen, described, setup));
     }
 }
 
-#[test]
-fn clutter_fingers_gamma_distortion_and_slots() {
+fn clutter_fingers_gamma_distortion_and_slots(setups: Setups) {
     let track = track(DISC, 120, LineCode::Manchester);
-    assert_reads(&track, &track, 0.03, |c| {
+    assert_reads(setups, &track, &track, 0.03, |c| {
         (c.clutter, c.blots, c.gamma, c.distortion) = (true, 4, 2.2, 0.03)
     });
-    assert_reads(&track, &track, 0.03, |c| (c.clutter, c.slotted) = (true, true));
+    assert_reads(setups, &track, &track, 0.03, |c| (c.clutter, c.slotted) = (true, true));
 }
 
-#[test]
-fn a_third_party_disc_that_is_only_roughly_measured() {
+fn a_third_party_disc_that_is_only_roughly_measured(setups: Setups) {
     let [seen, described] = [Shape::disc(60.0, 8.0), Shape::disc(50.0, 4.0)]
         .map(|shape| Design::new(shape).symbols(&lfsr()).unwrap());
-    assert_reads(&seen, &described, 0.01, |_| {});
+    assert_reads(setups, &seen, &described, 0.01, |_| {});
 }
 
 #[test]
@@ -193,50 +248,105 @@ fn following_finds_the_band_where_it_was_or_anywhere_else() {
     }
 }
 
+fn assert_other_part_is_refused(positions: u64, setup: u64) {
+    let [seen, described] = [positions, 150].map(|count| track(DISC, count, LineCode::Manchester));
+    let result = read(&described, &photograph(&seen, 9.0, setup, |camera| camera.clutter = true));
+    assert!(result.is_err(), "{positions} positions, setup {setup}: {result:?}");
+}
+
 #[test]
-fn other_parts_and_blank_pictures_are_refused() {
-    let track = track(DISC, 150, LineCode::Manchester);
-    for other in
-        [149, 151, 160, 128].map(|positions| crate::track(DISC, positions, LineCode::Manchester))
-    {
-        for setup in 0..3 {
-            assert!(
-                read(&track, &photograph(&other, 9.0, setup, |camera| camera.clutter = true))
-                    .is_err(),
-                "{} positions",
-                other.positions()
-            );
-        }
+fn another_part_in_clutter_is_refused() {
+    assert_other_part_is_refused(149, 0);
+}
+
+#[test]
+#[ignore = "a long sweep, which CI runs"]
+fn more_parts_in_clutter_are_refused() {
+    for positions in [149, 151, 160, 128] {
+        (0..3).for_each(|setup| assert_other_part_is_refused(positions, setup));
     }
+}
+
+#[test]
+fn a_manchester_disc_with_two_symbols_the_wrong_way_round_is_another() {
+    let described = track(Shape::disc(100.0, 14.0), 64, LineCode::Manchester);
+    let symbols = crate::symbols(&described);
+    let design = Design::new(described.shape()).line_code(LineCode::Manchester);
+    let turned = |at: usize| {
+        let mut symbols = symbols.clone();
+        symbols[at] ^= 1;
+        symbols[at + 25] ^= 1;
+        design.symbols(&symbols).ok()
+    };
+    let seen = (10..30).find_map(turned).unwrap();
+    let photo = photograph(&seen, 3.0, 1, |camera| (camera.width, camera.height) = (320, 240));
+    assert_eq!(read(&described, &photo), Err(Refusal::NotOnTrack));
+}
+
+#[test]
+fn blank_pictures_are_refused_with_their_cause() {
+    let track = track(DISC, 150, LineCode::Manchester);
     for (level, side, cause) in
         [(0, 1, Refusal::TooDark), (0, 500, Refusal::TooDark), (255, 64, Refusal::Saturated)]
     {
-        assert_eq!(
-            inspect(&track, Picture::new(&vec![level; side * side], side, side, side).unwrap())
-                .result(),
-            Err(cause)
-        );
+        let pixels = vec![level; side * side];
+        let picture = Picture::new(&pixels, side, side, side).unwrap();
+        assert_eq!(inspect(&track, picture).result(), Err(cause));
     }
-    assert_eq!(
-        [(0, 1, 1), (4, 4, 3), (4, 5, 4)]
-            .map(|(w, h, stride)| Picture::new(&[0; 16], w, h, stride).err()),
-        [PictureError::Size, PictureError::Buffer, PictureError::Buffer].map(Some)
-    );
 }
 
 #[test]
-fn small_discs_are_read_at_a_tilt() {
+fn a_strip_in_the_corner_of_a_large_picture_is_off_centre() {
+    let track = track(Shape::strip(1.0, 8.0), 1000, LineCode::Manchester);
+    let corner = photograph(&track, 500.0, 1, |camera| {
+        (camera.width, camera.height, camera.scale) = (320, 240, Some(6.0));
+    });
+    assert!(read(&track, &corner).is_ok());
+    let mut pixels = vec![180; 2000 * 1600];
+    for (row, part) in pixels.chunks_mut(2000).zip(corner.pixels.chunks(320)) {
+        row[..320].copy_from_slice(part);
+    }
+    let reading = Encoder::new(&track).read(Picture::new(&pixels, 2000, 1600, 2000).unwrap());
+    assert_eq!(reading.reason, Some(Refusal::OffCentre));
+}
+
+#[test]
+fn an_arc_whose_code_reads_the_same_backwards_is_told_by_its_curve() {
+    // A Manchester disc's cells are symmetrical about its seam.
+    let track = track(DISC, 128, LineCode::Manchester);
+    let photo = photograph(&track, 0.5, 372_028, |camera| {
+        (camera.width, camera.height, camera.scale, camera.tilt) = (400, 300, Some(17.0), 18.7);
+    });
+    assert!(error(&track, &read(&track, &photo).unwrap(), 0.5).abs() < 0.01);
+}
+
+#[test]
+fn a_small_disc_in_strong_noise_is_read_if_every_symbol_agrees() {
+    let track = track(DISC, 12, LineCode::Manchester);
+    let photo = photograph(&track, 6.2, 851_603, |camera| {
+        (camera.width, camera.height, camera.fill) = (400, 300, 0.54);
+        (camera.noise, camera.tilt) = (25.0, 6.0);
+    });
+    assert!(error(&track, &read(&track, &photo).unwrap(), 6.2).abs() < 0.02);
+}
+
+fn small_discs_are_read_at_a_tilt(setups: Setups) {
     for positions in [16, 20] {
         let track = track(Shape::disc(100.0, 20.0), positions, LineCode::Plain);
-        assert_reads(&track, &track, 0.005, |camera| camera.tilt = 30.0);
+        assert_reads(setups, &track, &track, 0.005, |camera| camera.tilt = 30.0);
     }
 }
 
-#[test]
-fn a_strip_is_read_at_under_two_pixels_a_cell_and_round_a_can() {
+fn a_strip_is_read_at_under_two_pixels_a_cell(setups: Setups) {
     let track = track(Shape::strip(1.0, 30.0), 95, LineCode::Plain);
-    assert_reads(&track, &track, 0.1, |camera| (camera.scale, camera.blur) = (Some(1.7), 0.6));
+    assert_reads(setups, &track, &track, 0.1, |camera| {
+        (camera.scale, camera.blur) = (Some(1.7), 0.6)
+    });
+}
 
+#[test]
+fn a_strip_is_read_round_a_can() {
+    let track = track(Shape::strip(1.0, 30.0), 95, LineCode::Plain);
     let mut photo = photograph(&track, 44.4, 0, |camera| camera.scale = Some(3.0));
     // The picture itself is rolled about an axis through its middle.
     let level = |at: usize| {
