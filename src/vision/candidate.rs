@@ -75,8 +75,7 @@ impl Attempt {
 
     fn suggests_a_bend(&self, is_strip: bool) -> bool {
         let Self { candidate, fit } = self;
-        candidate.result.is_err()
-            || fit.misfit > tuning::MIN_BENT_MISFIT
+        fit.misfit > tuning::MIN_BENT_MISFIT
             || tuning::BENT_IF_ONE_UNREAD_IN * candidate.unread_cells() > candidate.cells.len()
             // Perspective and distortion can hide much of a strip's bend, so any scatter is suspect.
             || (is_strip && fit.estimate.scatter > tuning::MIN_BENT_STRIP_SCATTER)

@@ -141,12 +141,7 @@ impl Search<'_> {
         if let Some(seed) = path.seed(self.target, self.picture, &inspection) {
             return self.try_seed(&seed);
         }
-        Sighting::refused(match inspection.result() {
-            // Whatever the bars were, they were not shown to be this track.
-            Err(Refusal::Ambiguous(_)) => Refusal::TooFewSymbols,
-            Err(refusal) => refusal,
-            Ok(_) => Refusal::NoCode,
-        })
+        Sighting::refused(inspection.result().err().unwrap_or(Refusal::NoCode))
     }
 
     /// The rows whose gaps fit the track best, each read forward and backward.

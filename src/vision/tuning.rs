@@ -354,8 +354,6 @@ pub(super) const MAX_UNCERTAINTY: f64 = 0.2;
 
 /// In positions: perspective can nearly fit a smaller disc to one with a position more or fewer.
 pub(super) const SMALL_DISC: u64 = 200;
-/// In cells: the edges of a true fit scatter by less than this. By trial.
-pub(super) const MAX_SCATTER: f64 = 0.1;
 /// In symbols: perspective can fit so few to a disc of any size. By trial.
 pub(super) const FEW_SYMBOLS: u32 = 32;
 /// A close fit scatters by less than this many cells and pixels together. By trial.

@@ -40,8 +40,8 @@ pub(super) fn judge(
     // On a bent part the noise includes the doubt about the bend, which the next rule bounds.
     let is_precise = fit.estimate.is_bent() || position.noise < tuning::MAX_NOISE;
     if !is_precise {
-        let is_on_band = !position.is_above_centre && is_middle_on_band(picture, fit, &position);
-        return Err(if is_on_band { verdict.cause(Refusal::TooNoisy) } else { Refusal::OffCentre });
+        // Edges that give a convincing lead are this noisy only far from where they were seen.
+        return Err(Refusal::OffCentre);
     }
     require_certainty(position.uncertainty)?;
     if position.is_above_centre
@@ -82,11 +82,6 @@ fn require_certainty(uncertainty: f64) -> Result<(), Refusal> {
     if uncertainty < tuning::MAX_UNCERTAINTY { Ok(()) } else { Err(Refusal::NotFlat) }
 }
 
-fn is_middle_on_band(picture: Picture, fit: &Fit, position: &Position) -> bool {
-    let axes = fit.pose().axes(position.along, 0.0);
-    (picture.middle() - axes.at).length() < axes.across.length()
-}
-
 fn is_small_and_partly_hidden(track: &Track, weight: &Weight) -> bool {
     let unread = weight.unclear + weight.contradicted;
     track.positions() < tuning::SMALL_DISC
@@ -102,10 +97,6 @@ fn is_another_disc(track: &Track, fit: &Fit, seen: &CellsInView) -> bool {
 
     // An unread stretch holds another code.
     if seen.unread_edges >= tuning::FOREIGN_EDGES {
-        return true;
-    }
-    // The edges fit loosely.
-    if scatter > tuning::MAX_SCATTER * cell {
         return true;
     }
     // Many edges lie well off their borders.
@@ -168,9 +159,8 @@ mod tests {
 
     #[test]
     fn each_sign_of_another_disc_is_enough_by_itself() {
-        let signs: [fn(&mut Fit, &mut CellsInView); 6] = [
+        let signs: [fn(&mut Fit, &mut CellsInView); 5] = [
             |_, seen| seen.unread_edges = 8,
-            |fit, seen| (fit.estimate.scatter, seen.weight.agreed) = (0.7, 32),
             |fit, _| fit.displaced_share = 0.2,
             |_, seen| seen.weight.contradicted = 2,
             |fit, seen| (fit.estimate.scatter, seen.weight.contradicted) = (0.15, 1),

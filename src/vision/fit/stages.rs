@@ -235,6 +235,18 @@ mod tests {
     }
 
     #[test]
+    fn a_band_that_fits_only_inside_out_gives_no_fit() {
+        let disc = Disc::plain();
+        let drawn = disc.picture();
+        let mut seed = disc.seed(drawn.picture());
+        seed.pose = Pose::new(&disc.track, drawn.picture(), seed.pose.origin, 7.0, true);
+        for (_, section) in &mut seed.control_points {
+            section.half = section.half * -1.0;
+        }
+        assert!(fit_pose(&disc.target(), drawn.picture(), &seed, Flatness::Flat).is_none());
+    }
+
+    #[test]
     fn blank_paper_gives_no_fit() {
         let disc = Disc::plain();
         let drawn = disc.picture_with(|_, _| Some(LIGHT));
