@@ -314,10 +314,10 @@ fn a_strip_in_the_corner_of_a_large_picture_is_off_centre() {
 fn an_arc_whose_code_reads_the_same_backwards_is_told_by_its_curve() {
     // A Manchester disc's cells are symmetrical about its seam.
     let track = track(DISC, 128, LineCode::Manchester);
-    let photo = photograph(&track, 0.5, 372_028, |camera| {
-        (camera.width, camera.height, camera.scale, camera.tilt) = (400, 300, Some(17.0), 18.7);
+    let photo = photograph(&track, 0.0, 372_028, |camera| {
+        (camera.width, camera.height, camera.scale, camera.tilt) = (400, 300, Some(15.28), 18.74);
     });
-    assert!(error(&track, &read(&track, &photo).unwrap(), 0.5).abs() < 0.01);
+    assert!(error(&track, &read(&track, &photo).unwrap(), 0.0).abs() < 0.01);
 }
 
 #[test]
