@@ -1,4 +1,7 @@
 //! Readings to the reports that a device sends, and back.
+//!
+//! A report has the fields of a placed reading, or else a number for the reason. The host passes it
+//! on as it is, since the device has already applied its own track and settings.
 
 #[cfg(feature = "alloc")]
 use crate::{

@@ -80,8 +80,8 @@ pub(super) const LEAST_OF_A_STRIP: f64 = 0.25;
 pub(super) const BRIDGING_STIFFNESS: f64 = 1e-3;
 /// The same, where every control has points and the curve must not be biased.
 pub(super) const LEAST_STIFFNESS: f64 = 1e-9;
-/// The numbers of controls that are tried: from enough for the first two harmonics, to about one
-/// for each view of a line sensor.
+/// The numbers of controls that are tried: from enough for the first two harmonics, to as many as
+/// still give a table of a few kilobytes. Counts that were closer would predict much alike.
 pub(super) const CONTROL_COUNTS: [usize; 14] =
     [6, 8, 12, 16, 20, 24, 32, 48, 64, 96, 128, 192, 256, 384];
 /// The number to start from. It follows the large errors, and cannot bend to an outlier.

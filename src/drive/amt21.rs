@@ -51,3 +51,25 @@ impl Amt21 {
         Some((!pairs << POSITION_BITS | position).to_le_bytes())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_amt21_position_has_odd_parity_in_its_odd_bits_and_its_even_bits() {
+        for position in 0..1 << 14 {
+            let reply = Amt21::DEFAULT.reply(0x54, Answer::new(position << 18, Health::Warning));
+            let word = u32::from(u16::from_le_bytes(reply.unwrap()));
+            let parities = [0x5555, 0xaaaa].map(|half| (word & half).count_ones() % 2);
+            assert_eq!((word & 0x3fff, parities), (position, [1, 1]));
+        }
+    }
+
+    #[test]
+    fn an_amt21_is_silent_unless_it_is_asked_and_sure() {
+        let (amt21, good) = (Amt21::new(0x60).unwrap(), Answer::new(0, Health::Good));
+        assert!((0..=255).all(|request| amt21.reply(request, good).is_some() == (request == 0x60)));
+        assert_eq!(amt21.reply(0x60, Answer::LOST), None);
+    }
+}

@@ -83,3 +83,16 @@ impl Biss {
         (HEAD << (self.bits + FLAG_BITS) | data) << CRC_BITS | u64::from(crc)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_biss_frame_is_one_that_a_real_encoder_sent() {
+        // As captured by a VESC, and quoted in its `enc_bissc.c`: idle, acknowledge, frame, time-out.
+        let line = "1100000000000000100001100111010000000101110111100000000000000000";
+        let frame = Biss::new(22).unwrap().frame(Answer::new(422_917 << 10, Health::Good));
+        assert_eq!(std::format!("{frame:b}"), line[16..48]);
+    }
+}

@@ -140,3 +140,18 @@ impl Forecast {
         Answer { phase: self.phase.wrapping_add(moved as u32), health }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_count_is_the_nearest_and_wraps() {
+        let count = |phase, bits| Answer::new(phase, Health::Good).count(bits);
+        assert_eq!([0x007f_ffff, 0x0080_0000, 0xff80_0000].map(|phase| count(phase, 8)), [0, 1, 0]);
+        assert_eq!(
+            [0, 1, 32, 99].map(|bits| count(0x8000_0001, bits)),
+            [0, 1, 0x8000_0001, 0x8000_0001]
+        );
+    }
+}

@@ -1,4 +1,7 @@
 //! The analog levels of a row of detectors.
+//!
+//! The row's model, from the calibration if there is one, turns the levels into a window. That is
+//! placed like any other, by the motion or by itself, and the row then gives the fraction.
 
 use super::{AsTrack, Encoder, part::installation};
 use crate::{

@@ -1,4 +1,8 @@
 //! Windows, raw cells and the steps of a one-bit head.
+//!
+//! Each is first turned the right way round. A followed window that fits a word is offered to the
+//! tracker's fast path, and otherwise goes to its full search. One that is not followed goes to the
+//! locator. Cells are always placed by themselves, and then held to the motion.
 
 use super::{AsTrack, Encoder, Reading, resolution::Grain};
 use crate::{

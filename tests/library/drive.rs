@@ -114,44 +114,9 @@ fn a_clock_may_wrap_at_32_bits_or_run_on() {
     }
 }
 
-#[test]
-fn a_count_is_the_nearest_and_wraps() {
-    let count = |phase, bits| Answer::new(phase, Health::Good).count(bits);
-    assert_eq!([0x007f_ffff, 0x0080_0000, 0xff80_0000].map(|phase| count(phase, 8)), [0, 1, 0]);
-    assert_eq!(
-        [0, 1, 32, 99].map(|bits| count(0x8000_0001, bits)),
-        [0, 1, 0x8000_0001, 0x8000_0001]
-    );
-}
-
 /// What long division by x^6 + x + 1 leaves.
 fn remainder(bits: u64) -> u64 {
     (6..64).rev().fold(bits, |rest, bit| rest ^ ((rest >> bit & 1) * (0x43 << (bit - 6))))
-}
-
-#[test]
-fn a_biss_frame_is_one_that_a_real_encoder_sent() {
-    // As captured by a VESC, and quoted in its `enc_bissc.c`: idle, acknowledge, frame, time-out.
-    let line = "1100000000000000100001100111010000000101110111100000000000000000";
-    let frame = Biss::new(22).unwrap().frame(Answer::new(422_917 << 10, Health::Good));
-    assert_eq!(format!("{frame:b}"), line[16..48]);
-}
-
-#[test]
-fn every_amt21_position_has_odd_parity_in_its_odd_bits_and_its_even_bits() {
-    for position in 0..1 << 14 {
-        let reply = Amt21::DEFAULT.reply(0x54, Answer::new(position << 18, Health::Warning));
-        let word = u32::from(u16::from_le_bytes(reply.unwrap()));
-        let parities = [0x5555, 0xaaaa].map(|half| (word & half).count_ones() % 2);
-        assert_eq!((word & 0x3fff, parities), (position, [1, 1]));
-    }
-}
-
-#[test]
-fn an_amt21_is_silent_unless_it_is_asked_and_sure() {
-    let (amt21, good) = (Amt21::new(0x60).unwrap(), Answer::new(0, Health::Good));
-    assert!((0..=255).all(|request| amt21.reply(request, good).is_some() == (request == 0x60)));
-    assert_eq!(amt21.reply(0x60, Answer::LOST), None);
 }
 
 #[test]

@@ -25,8 +25,8 @@ pub(super) const MIN_NOISE: i32 = ONE / 200;
 
 // When a frame is placed.
 
-/// Levels that miss the model by more than this, as an RMS, do not show the track. Levels that are
-/// spread evenly between light and dark miss it by more.
+/// Levels that miss the model by more than this, as an RMS, do not show the track. It is several
+/// times the noise of a usable row, since the first model is only rough.
 pub(super) const MAX_MISFIT: i32 = ONE * 15 / 100;
 /// Where nothing else bears a frame out, it must fit this many times better, since noise alone gets
 /// within the wider limit now and then.
@@ -52,7 +52,7 @@ pub(super) const CORRECTIONS_TO_HALVE: u8 = 3;
 // The search.
 
 /// How many positions within a symbol are tried for its symbols. The nearest is then within a
-/// sixteenth, which adds less to the misfit than the limit on it allows.
+/// sixteenth, which puts a usual detector out by well under the limit on the misfit.
 pub(super) const PHASES: i32 = 8;
 /// The fraction is first sought in steps of this, which is half of the narrowest aperture.
 pub(super) const GRID_STEP: i32 = ONE / 8;

@@ -100,8 +100,8 @@ pub(super) const MAX_TRANSITION_COST: Cost = 12 * BIT;
 // The bounds on a frame's time. What they leave untried lowers the beam's bound, so that doubt costs
 // frames and not time. The exception is a candidate with too many errors, which is ruled out.
 
-/// How many paths are kept. A bare window has a few rivals within reach, and each path takes 40
-/// bytes in each of two beams.
+/// How many paths are kept. A bare window has a few rivals within reach, and each path that is
+/// kept costs memory and comparisons.
 pub(super) const BEAM_WIDTH: usize = 8;
 /// How many candidates a frame may compare in full, if its prefix is the whole window and has `2n`
 /// symbols. Few wrong ones get past such a prefix.
