@@ -1,7 +1,8 @@
 //! Takes the frames of a lap, and learns first the sensor and then the errors.
 //!
-//! Each frame is kept, and read at once so that the cover of the track can be shown. A fit learns the
-//! sensor from the whole log, reads it all again with that, and measures the errors of those fixes.
+//! Each frame is kept, and read at once so that the cover of the track can be shown. A fit learns
+//! the sensor from the whole log, reads it all again with that, and measures the errors of those
+//! fixes.
 
 use alloc::{boxed::Box, vec::Vec};
 

@@ -1,7 +1,9 @@
-//! A smooth curve by least squares: a quadratic B-spline on even knots, in time linear in the points.
+//! A smooth curve by least squares: a quadratic B-spline on even knots, in time linear in the
+//! points.
 //!
 //! Three control points act at each place, so the normal equations are a narrow band, with two full
-//! rows if the curve is closed. A small cost on each bend carries the curve over gaps in the points.
+//! rows if the curve is closed. A small cost on each bend carries the curve over gaps in the
+//! points.
 
 use alloc::{vec, vec::Vec};
 
@@ -213,7 +215,8 @@ mod tests {
     const OPEN: Domain = Domain { from: 10.0, to: 70.0, is_closed: false };
     const CLOSED: Domain = Domain { from: 0.0, to: 80.0, is_closed: true };
 
-    /// The B-spline of `degree` on the knots 0, 1, 2 and so on, by the recursion of Cox and de Boor.
+    /// The B-spline of `degree` on the knots 0, 1, 2 and so on, by the recursion of Cox and de
+    /// Boor.
     fn basis(degree: u32, x: f64) -> f64 {
         if degree == 0 {
             return f64::from(u8::from((0.0..1.0).contains(&x)));

@@ -1,7 +1,7 @@
 //! What a calibration found, in a builder's terms.
 //!
-//! The error before is that of the curve and of what it leaves, together. The curve's first harmonic
-//! is the disc's offset from its shaft, and its second is the print's stretch.
+//! The error before is that of the curve and of what it leaves, together. The curve's first
+//! harmonic is the disc's offset from its shaft, and its second is the print's stretch.
 
 use alloc::{format, string::String, vec::Vec};
 use core::{f64::consts::TAU, fmt};

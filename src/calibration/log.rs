@@ -1,7 +1,7 @@
 //! The frames that were given, kept to be read again as more is learnt.
 //!
-//! Reading the log gives a sample or a refusal for each frame. A log may have a few frames of another
-//! kind or length, so its kind is that of most.
+//! Reading the log gives a sample or a refusal for each frame. A log may have a few frames of
+//! another kind or length, so its kind is that of most.
 
 use alloc::{boxed::Box, vec::Vec};
 

@@ -1,8 +1,8 @@
 //! What one installation has learnt about itself: its mounting, its sensor, and its errors.
 //!
 //! A [`Calibrator`] takes the frames of a lap, and gives a [`Calibration`] with its [`Findings`]. A
-//! track that is [calibrated](crate::Track::calibrated) carries it, in its firmware blob too, and an
-//! [`Encoder`](crate::Encoder) applies it with no allocator.
+//! track that is [calibrated](crate::Track::calibrated) carries it, in its firmware blob too, and
+//! an [`Encoder`](crate::Encoder) applies it with no allocator.
 //!
 //! # Make a disc that is off centre true, by turning it
 //!
@@ -33,11 +33,13 @@
 
 // A fit goes through these files in turn:
 //
-// 1. `log` keeps the frames, and `sensor` learns from them the mounting, and the `pixels` or the row.
+// 1. `log` keeps the frames, and `sensor` learns from them the mounting, and the `pixels` or the
+//    row.
 // 2. `trajectory` counts the laps of their fixes, thins out rests, and checks the cover.
 // 3. One of the `means` gives each fix an error: `reference`, `steady` or `ruler`.
 // 4. `regression` fits a `curve` to those, and `verdict` says whether to believe it.
-// 5. `findings` words the result. It is a `record`, which `file` stores and `tables` puts on a track.
+// 5. `findings` words the result. It is a `record`, which `file` stores and `tables` puts on a
+//    track.
 //
 // `tuning` has every threshold.
 

@@ -1,8 +1,9 @@
-//! A line sensor: which pixels are real, how each responds, and how the lens lays the track on them.
+//! A line sensor: which pixels are real, how each responds, and how the lens lays the track on
+//! them.
 //!
-//! A pixel is real if it swings about as much as most do while the track passes. Each scan is fitted,
-//! and each pixel's samples are regressed on the fitted pattern, which gives its gain and offset. The
-//! same two numbers also even out the light. The lens is the median of the fits.
+//! A pixel is real if it swings about as much as most do while the track passes. Each scan is
+//! fitted, and each pixel's samples are regressed on the fitted pattern, which gives its gain and
+//! offset. The same two numbers also even out the light. The lens is the median of the fits.
 
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
@@ -78,7 +79,8 @@ fn swing(scans: &[&[f32]], pixel: usize) -> f64 {
 }
 
 impl Pixels {
-    /// Fits `scans` by `encoder`, which uses just the `real` pixels, and compares each pixel with the fits.
+    /// Fits `scans` by `encoder`, which uses just the `real` pixels, and compares each pixel with
+    /// the fits.
     pub(super) fn learn(
         encoder: &mut Encoder<&Track>,
         scans: &[&[f32]],
@@ -117,8 +119,8 @@ impl Pixels {
     }
 }
 
-/// The gain and the offset that bring each pixel to the fit, and the fit to the same light all along.
-/// The light at a pixel is that of those within `reach` of it.
+/// The gain and the offset that bring each pixel to the fit, and the fit to the same light all
+/// along. The light at a pixel is that of those within `reach` of it.
 fn even_out(sums: &[Sums], reach: usize) -> (Vec<f64>, Vec<f64>) {
     let overall = Light::on(sums);
     // Enough decimals for a thousandth of the swing.

@@ -55,7 +55,8 @@ struct Estimate {
     error: f64,
 }
 
-/// Every sample of `trajectory` has a reference. A strip has this `pitch`, and its reference this `unit`.
+/// Every sample of `trajectory` has a reference. A strip has this `pitch`, and its reference this
+/// `unit`.
 pub(super) fn compare(
     trajectory: &Trajectory,
     sites: &Sites,
@@ -106,7 +107,8 @@ impl<'a> Reference<'a> {
             .map(|(value, sample)| value - scale * sample.travel)
             .collect();
 
-        // A wild value jumps and comes back, where a wrap stays, so a running median has only wraps.
+        // A wild value jumps and comes back, where a wrap stays, so a running median has only
+        // wraps.
         let median_about = |at: usize| {
             let width = 2 * WILD_RUN + 1;
             let first = at.saturating_sub(WILD_RUN).min(leads.len().saturating_sub(width));
@@ -162,8 +164,8 @@ impl<'a> Reference<'a> {
         causes
     }
 
-    /// Least squares among what a curve of so many `controls` cannot follow, of the leads and of each
-    /// cause. That gives the effects as if they had been fitted together with the curve.
+    /// Least squares among what a curve of so many `controls` cannot follow, of the leads and of
+    /// each cause. That gives the effects as if they had been fitted together with the curve.
     fn fit_effects(
         &self,
         controls: usize,
@@ -199,8 +201,9 @@ impl<'a> Reference<'a> {
         })
     }
 
-    /// The errors of a strip that was designed with this `pitch`, and its true pitch. If the unit of
-    /// the reference is neither given nor recognised, the strip is taken to be as long as designed.
+    /// The errors of a strip that was designed with this `pitch`, and its true pitch. If the unit
+    /// of the reference is neither given nor recognised, the strip is taken to be as long as
+    /// designed.
     fn along_a_strip(
         &self,
         regression: Regression,

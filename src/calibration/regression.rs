@@ -1,7 +1,7 @@
 //! The curve that the frames bear out: without their outliers, and as fine as predicts them best.
 //!
-//! This is iteratively reweighted least squares. A coarse curve is fitted, each frame is weighted by
-//! how far it misses that, and the fit is repeated. When the weights have settled, the number of
+//! This is iteratively reweighted least squares. A coarse curve is fitted, each frame is weighted
+//! by how far it misses that, and the fit is repeated. When the weights have settled, the number of
 //! controls is chosen by cross-validation, and they settle again.
 
 use alloc::{vec, vec::Vec};
@@ -39,8 +39,8 @@ pub(super) struct Regression {
 }
 
 impl Sites {
-    /// Fits the value that `measure` gives for each frame. That gets the curve and the weights so far,
-    /// to take out whatever else is at work.
+    /// Fits the value that `measure` gives for each frame. That gets the curve and the weights so
+    /// far, to take out whatever else is at work.
     pub(super) fn regress(
         &self,
         mut measure: impl FnMut(&Curve, &[f64]) -> Vec<f64>,

@@ -1,8 +1,8 @@
 //! Learning the sensor from a log, before any error is measured.
 //!
 //! Each mounting is tried on some of the frames, and the one that places most and moves them most
-//! smoothly wins. A row of analog detectors then learns itself as the log is read again and again. A
-//! line sensor has each pixel compared with the fits of its scans.
+//! smoothly wins. A row of analog detectors then learns itself as the log is read again and again.
+//! A line sensor has each pixel compared with the fits of its scans.
 
 use alloc::vec::Vec;
 
@@ -114,8 +114,8 @@ impl SensorLog<'_> {
         RealPixels::of(scans, given)
     }
 
-    /// `settings`, in the mounting that scores best over `runs`. What they say of it already is kept,
-    /// and the simplest wins a tie.
+    /// `settings`, in the mounting that scores best over `runs`. What they say of it already is
+    /// kept, and the simplest wins a tie.
     fn best_mounting(&self, settings: Settings, runs: &[&[Entry]]) -> Settings {
         let given = settings.mounting;
         let keeps_given = |mounting: &Mounting| {
@@ -128,8 +128,8 @@ impl SensorLog<'_> {
             .unwrap_or(settings)
     }
 
-    /// One for each frame that is placed, and one more if its step is like the last. Any bare window
-    /// is somewhere in every mounting, so only its motion tells.
+    /// One for each frame that is placed, and one more if its step is like the last. Any bare
+    /// window is somewhere in every mounting, so only its motion tells.
     fn score(&self, settings: Settings, run: &[Entry]) -> usize {
         let Ok(mut encoder) = Encoder::with_settings(self.track, settings) else { return 0 };
         let pattern = self.track.pattern();

@@ -1,8 +1,8 @@
 //! The error map from a shaft that is driven at a steady speed.
 //!
 //! What repeats with each lap is the track's error, and what changes over several laps is the
-//! motor's. So the shaft's travel is a second curve, in time, which is too coarse to follow anything
-//! within a lap. The two curves are fitted in turn, each to what the other leaves.
+//! motor's. So the shaft's travel is a second curve, in time, which is too coarse to follow
+//! anything within a lap. The two curves are fitted in turn, each to what the other leaves.
 
 use alloc::vec::Vec;
 

@@ -1,7 +1,8 @@
 //! From a calibration as people read it to the tables that an encoder applies.
 //!
-//! A file may have been edited, so every value is checked here. The error curve is then sampled at a
-//! power of two of even places, in the whole numbers between which the encoder draws straight lines.
+//! A file may have been edited, so every value is checked here. The error curve is then sampled at
+//! a power of two of even places, in the whole numbers between which the encoder draws straight
+//! lines.
 
 use alloc::{format, vec, vec::Vec};
 use core::ops::{Range, RangeInclusive};

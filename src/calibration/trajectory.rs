@@ -1,8 +1,8 @@
 //! The fixes of a log as one journey: its laps counted, its rests thinned, and its cover checked.
 //!
 //! A lone fix that is far from both of its neighbours is dropped. Each step between the others is
-//! taken the short way round, which gives the travel. The fixes that stay near one place form a rest,
-//! of which only the last few are kept. A moving sensor has a rest of one fix at each frame.
+//! taken the short way round, which gives the travel. The fixes that stay near one place form a
+//! rest, of which only the last few are kept. A moving sensor has a rest of one fix at each frame.
 
 use alloc::vec::Vec;
 

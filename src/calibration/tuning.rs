@@ -28,25 +28,28 @@ pub(super) const TRIAL_FRAMES: usize = 1 << 14;
 
 // The sensor.
 
-/// So many scans show which pixels are real, and give each one's response to a twentieth of its noise.
+/// So many scans show which pixels are real, and give each one's response to a twentieth of its
+/// noise.
 pub(super) const PIXEL_SCANS: usize = 512;
 /// A fit follows each pixel a little, and so hides some of its unevenness. The next finds the rest.
 pub(super) const PIXEL_ROUNDS: usize = 2;
 /// A row is learnt a little at a time, so its log is read again and again.
 pub(super) const ROW_ROUNDS: usize = 6;
-/// The usual swing of a pixel is that of this quantile, which is a real one's even if half are covered.
+/// The usual swing of a pixel is that of this quantile, which is a real one's even if half are
+/// covered.
 pub(super) const USUAL_SWING_QUANTILE: f64 = 0.75;
-/// A real pixel swings, as the track passes, by between these shares of the usual. A covered or dead
-/// one hardly swings, and a counter swings more.
+/// A real pixel swings, as the track passes, by between these shares of the usual. A covered or
+/// dead one hardly swings, and a counter swings more.
 pub(super) const REAL_SWINGS: Range<f64> = 0.2..4.0;
-/// A pixel that misses the fit by this share of the contrast is under dirt, in that frame. Noise and
-/// uneven gain stay well below it.
+/// A pixel that misses the fit by this share of the contrast is under dirt, in that frame. Noise
+/// and uneven gain stay well below it.
 pub(super) const DIRTY_MISS: f64 = 0.35;
 /// A pixel with fewer clean samples is left as it is, since its gain would be mostly noise.
 pub(super) const MIN_PIXEL_SAMPLES: f64 = 16.0;
 /// So is one whose gain comes out beyond these, which no working pixel needs.
 pub(super) const PIXEL_GAINS: Range<f64> = 0.1..10.0;
-/// The light is measured over so many symbols to each side, which takes in both dark and light marks.
+/// The light is measured over so many symbols to each side, which takes in both dark and light
+/// marks.
 pub(super) const LIGHTING_SYMBOLS: f64 = 2.0;
 /// It changes slowly, so it is measured only so many times over that distance.
 pub(super) const LIGHTING_STEPS: usize = 16;

@@ -1,4 +1,5 @@
-//! From a fix to a reading: motion, the error map, the zero and units; and the reading at a later instant.
+//! From a fix to a reading: motion, the error map, the zero and units; and the reading at a later
+//! instant.
 //!
 //! A followed fix that has a time first goes to the speedometer. The error map then gives its true
 //! position, and the datum counts that from the zero. A prediction moves the last fix on at its

@@ -32,7 +32,8 @@ impl<T: AsTrack> Encoder<T> {
         }
     }
 
-    /// Whether the track has raw [`Cells`](super::Cells) to read, for asking before any frame comes.
+    /// Whether the track has raw [`Cells`](super::Cells) to read, for asking before any frame
+    /// comes.
     ///
     /// # Errors
     /// Unless it is a Manchester track, or a binary pattern with no part.

@@ -66,7 +66,8 @@ impl Edge {
         Self { halo, ..self }
     }
 
-    /// The share of a detector's light that comes from beyond a border, if its centre is `past` that.
+    /// The share of a detector's light that comes from beyond a border, if its centre is `past`
+    /// that.
     #[inline]
     pub(super) fn share(self, past: i32) -> i32 {
         let sharp = (ONE / 2 + ((past * self.steepness) >> ONE.ilog2())).clamp(0, ONE);
@@ -187,7 +188,8 @@ impl Detectors {
     }
 }
 
-/// Whether so large a sum of squares, over so many detectors, can come from a row that sees the track.
+/// Whether so large a sum of squares, over so many detectors, can come from a row that sees the
+/// track.
 pub(super) const fn is_within_model(misfit: i32, count: usize) -> bool {
     misfit <= MAX_MISFIT * MAX_MISFIT * count as i32
 }

@@ -1,9 +1,10 @@
 //! The first model of a row, and the proof that it sees a track and not noise or drift.
 //!
 //! Each detector's least and greatest level are taken as dark and light. They are kept over two
-//! epochs, each twice as long as the last, so a glitch is forgotten in time however slowly the shaft
-//! turns. The model is proven once the windows that it gives have slid along far enough, or have
-//! leapt often enough while fitting closely. Frames that do neither take some of that evidence back.
+//! epochs, each twice as long as the last, so a glitch is forgotten in time however slowly the
+//! shaft turns. The model is proven once the windows that it gives have slid along far enough, or
+//! have leapt often enough while fitting closely. Frames that do neither take some of that evidence
+//! back.
 
 use super::{
     detectors::{Detectors, is_close_to_model},
@@ -65,8 +66,8 @@ impl Envelope {
         })
     }
 
-    /// Takes what the model made of that frame, if it fitted. Returns whether the model is now proven,
-    /// on a track of order `n`.
+    /// Takes what the model made of that frame, if it fitted. Returns whether the model is now
+    /// proven, on a track of order `n`.
     pub(super) fn is_proven_by(&mut self, resolved: Option<Resolved>, n: usize) -> bool {
         let Some(Resolved { window, misfit, .. }) = resolved else {
             self.travel /= 2;
@@ -107,7 +108,8 @@ mod tests {
         locate::window::fixtures::{disc, window_at},
     };
 
-    /// The frame that proves a model, from the windows at `index(frame)` with their `stuck` bits dark.
+    /// The frame that proves a model, from the windows at `index(frame)` with their `stuck` bits
+    /// dark.
     fn proven_at(index: fn(i64) -> i64, misfit: i32, stuck: u64) -> Option<i64> {
         let (track, mut envelope) = (disc(256), Envelope { count: 12, ..Envelope::NEW });
         (0..200).find(|&frame| {

@@ -1,8 +1,9 @@
 //! The fraction of a symbol: where the track's own symbols best explain the shares of ink.
 //!
-//! The misfit is worked out on a grid of positions, and its two lowest points are refined by halving
-//! the step. Where no border is in view the misfit is flat. So the position is not its lowest point
-//! but the middle of the interval in which it is nearly as low, whose width gives the uncertainty.
+//! The misfit is worked out on a grid of positions, and its two lowest points are refined by
+//! halving the step. Where no border is in view the misfit is flat. So the position is not its
+//! lowest point but the middle of the interval in which it is nearly as low, whose width gives the
+//! uncertainty.
 
 use super::{
     detectors::{Detectors, Edge, is_close_to_model, is_within_model},
@@ -14,8 +15,8 @@ use crate::{
     locate::{Fix, Refusal},
 };
 
-/// The grid runs from the symbol before the window's to the one after. Where the row has a border at
-/// only one end, the position can be in either.
+/// The grid runs from the symbol before the window's to the one after. Where the row has a border
+/// at only one end, the position can be in either.
 const GRID_START: i32 = -ONE;
 const GRID_END: i32 = 2 * ONE;
 const GRID_POINTS: usize = ((GRID_END - GRID_START) / GRID_STEP + 1) as usize;

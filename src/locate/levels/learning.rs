@@ -1,9 +1,9 @@
 //! Improving the model of a row from the frames that it has placed.
 //!
 //! Levels, skews and the halo follow what the fit leaves over, by least mean squares. The aperture
-//! cannot, since a wrong one only bends the fraction and leaves nothing over. But a shaft that turns
-//! steadily spends equal time on each part of a symbol, and the aperture is corrected until its
-//! positions do.
+//! cannot, since a wrong one only bends the fraction and leaves nothing over. But a shaft that
+//! turns steadily spends equal time on each part of a symbol, and the aperture is corrected until
+//! its positions do.
 
 use super::{
     detectors::{Detectors, FINE_BITS},
@@ -124,8 +124,8 @@ fn follow_residuals(model: &mut Detectors, inks: &Values, stretch: Stretch, fitt
     let edge = model.edge();
     let rate_shift = FIRST_RATE_SHIFT + u32::from(model.updates) / UPDATES_TO_HALVE_RATE;
     let (mut first_skew_change, mut halo_change) = (None, 0);
-    let views = inks.as_slice().iter().zip(stretch.surroundings());
-    for (detector, (&ink, symbols)) in model.each.iter_mut().zip(views) {
+    let detectors = model.each.iter_mut().zip(inks.as_slice());
+    for ((detector, &ink), symbols) in detectors.zip(stretch.surroundings()) {
         let centre = fitted.position + (detector.skew >> FINE_BITS);
         let expected = expected_ink(edge, symbols, centre);
         let residual = ink - expected;

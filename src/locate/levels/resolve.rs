@@ -1,8 +1,8 @@
 //! The symbols under a row, from shares of ink alone.
 //!
 //! A detector sees its own symbol and some of each neighbour. So for each of a few positions within
-//! a symbol, a Viterbi search along the row finds the symbols that explain the shares best. The best
-//! position's symbols are the window, which is sure if those that differ fit far worse.
+//! a symbol, a Viterbi search along the row finds the symbols that explain the shares best. The
+//! best position's symbols are the window, which is sure if those that differ fit far worse.
 
 use super::{
     detectors::Detectors,

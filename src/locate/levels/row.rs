@@ -70,8 +70,8 @@ impl Row {
     pub(crate) fn symbols(&mut self, levels: &Values, n: usize) -> Result<Symbols, Refusal> {
         let resolve_by = |model: &Detectors| {
             let inks = model.inks(levels)?;
-            let resolved = resolve::resolve(model, &inks);
-            is_within_model(resolved.misfit, inks.count).then_some((resolved, inks))
+            Some((resolve::resolve(model, &inks), inks))
+                .filter(|(resolved, _)| is_within_model(resolved.misfit, inks.count))
         };
         let has_fitted = core::mem::take(&mut self.has_fitted);
         self.run = if has_fitted { self.run.saturating_add(1) } else { 0 };
@@ -92,8 +92,8 @@ impl Row {
         Ok(Symbols { window: resolved.window, inks })
     }
 
-    /// The position of a frame whose window gave `fix`. It also learns from the frame. `word_at` gives
-    /// 32 symbols of the track.
+    /// The position of a frame whose window gave `fix`. It also learns from the frame. `word_at`
+    /// gives 32 symbols of the track.
     pub(crate) fn locate(
         &mut self,
         pattern: &Pattern,

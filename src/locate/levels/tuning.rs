@@ -1,14 +1,14 @@
 //! Every threshold of the levels decoder, each with the reason for its value.
 //!
-//! Shares of ink and distances along the track are in parts of [`ONE`]. After a change, run the table
-//! `levels` of `cargo bench --bench tables`, and `.ci/firmware`, which counts instructions.
+//! Shares of ink and distances along the track are in parts of [`ONE`]. After a change, run the
+//! table `levels` of `cargo bench --bench tables`, and `.ci/firmware`, which counts instructions.
 
 use super::values::ONE;
 
 // The model of a row.
 
-/// The first guess is a typical reflective detector: it sees three quarters of a symbol sharply, and
-/// has a faint halo. Its noise is guessed high, so that a new model is slow to be sure.
+/// The first guess is a typical reflective detector: it sees three quarters of a symbol sharply,
+/// and has a faint halo. Its noise is guessed high, so that a new model is slow to be sure.
 pub(super) const FIRST_APERTURE: i32 = ONE * 3 / 4;
 pub(super) const FIRST_HALO: i32 = ONE / 8;
 pub(super) const FIRST_NOISE: i32 = ONE / 16;
@@ -31,8 +31,8 @@ pub(super) const MAX_MISFIT: i32 = ONE * 15 / 100;
 /// Where nothing else bears a frame out, it must fit this many times better, since noise alone gets
 /// within the wider limit now and then.
 pub(super) const CLOSE_FIT: i32 = 2;
-/// The position is likely to be where the misfit is within so many standard deviations of the least.
-/// That interval gives the uncertainty.
+/// The position is likely to be where the misfit is within so many standard deviations of the
+/// least. That interval gives the uncertainty.
 pub(super) const LIKELY_SIGMAS: i32 = 2;
 /// Noise makes a wrong place look this many standard deviations better about once in a million.
 pub(super) const POSSIBLE_SIGMAS: i32 = 5;
@@ -88,7 +88,8 @@ pub(super) const SLOPE_STEP: i32 = ONE / 16;
 pub(super) const NEAR_BORDER: i32 = ONE / 5;
 /// The aperture is corrected from so many frames, which give that share to within about a sixth.
 pub(super) const APERTURE_FRAMES: u32 = 48;
-/// They must fall in so many eighths of a symbol. With fewer, the frames keep time with the symbols.
+/// They must fall in so many eighths of a symbol. With fewer, the frames keep time with the
+/// symbols.
 pub(super) const MIN_EIGHTHS: u32 = 5;
 /// Two symbols were passed at one speed if their frames differ by one part in this, and one frame
 /// for rounding. A greater change of speed would pass for a wrong aperture.

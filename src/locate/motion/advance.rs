@@ -21,7 +21,8 @@ use super::{
 use crate::{frame::Seen, locate::window::search};
 
 impl<S: Seen> Observation<'_, S> {
-    /// Fills `beam` with the paths that continue those of `before` by up to `reach`, or start afresh.
+    /// Fills `beam` with the paths that continue those of `before` by up to `reach`, or start
+    /// afresh.
     pub(super) fn advance(&mut self, before: &Beam, reach: i32, beam: &mut Beam) {
         beam.clear(before.bound + self.most_for_a_sound_frame());
         self.extend_all(before, reach, beam);

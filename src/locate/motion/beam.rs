@@ -197,8 +197,8 @@ impl Beam {
         self.lower_bound_to(dropped);
     }
 
-    /// Counts costs from the cheapest, keeps the bound within `limit`, and drops the paths that cost
-    /// as much as the bound.
+    /// Counts costs from the cheapest, keeps the bound within `limit`, and drops the paths that
+    /// cost as much as the bound.
     pub(super) fn normalise(&mut self, limit: Cost) {
         let least = self.paths().iter().fold(self.bound, |least, path| least.min(path.cost));
         self.bound = (self.bound - least).min(limit);

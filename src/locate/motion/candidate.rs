@@ -74,7 +74,8 @@ impl Mixture {
     }
 }
 
-/// How many symbols a mask has. This is many instructions on a small processor, so there is one copy.
+/// How many symbols a mask has. This is many instructions on a small processor, so there is one
+/// copy.
 #[inline(never)]
 pub(super) const fn count(mask: u32) -> u32 {
     mask.count_ones()

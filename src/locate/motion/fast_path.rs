@@ -2,16 +2,16 @@
 //!
 //! The trellis tries this while it has one path, whose last fix was checked. The *candidates* here
 //! are the places up to one symbol beyond the path's reach at which at most one symbol is misread,
-//! on a window or in a mixture that needs both of its windows. Each costs what the full search would
-//! charge for its transition and its error. The first that has no error and is within reach is
-//! chosen, though a mixture only if the sensor runs freely. It is accepted if every other candidate
-//! costs more by over an error and the margin. Any other frame goes to the full search.
+//! on a window or in a mixture that needs both of its windows. Each costs what the full search
+//! would charge for its transition and its error. The first that has no error and is within reach
+//! is chosen, though a mixture only if the sensor runs freely. It is accepted if every other
+//! candidate costs more by over an error and the margin. Any other frame goes to the full search.
 //!
 //! That is all that it promises, and it is not quite the full search:
 //!
-//! - It does not look at places with two errors or more. Where the chosen place has a high transition
-//!   cost, one of those can be near enough for the full search to withhold `checked`, to refuse
-//!   the frame, or to prefer that place.
+//! - It does not look at places with two errors or more. Where the chosen place has a high
+//!   transition cost, one of those can be near enough for the full search to withhold `checked`, to
+//!   refuse the frame, or to prefer that place.
 //! - It keeps no rival for the next frame, where the full search keeps all that are within a jump.
 //! - It gives no discount for a window that repeats, and learns nothing of the order of switching.
 

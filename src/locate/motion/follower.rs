@@ -11,7 +11,8 @@ use crate::{
 ///
 /// **It knows nothing of a calibration.** Its fixes are places among the track's own marks, with no
 /// error map, mounting or zero applied. To read a sensor, use an [`Encoder`](crate::Encoder) with
-/// [`Settings::max_step`](crate::Settings::max_step), which follows in the same way and applies them.
+/// [`Settings::max_step`](crate::Settings::max_step), which follows in the same way and applies
+/// them.
 ///
 /// # Follow a shaft through a misread frame
 ///

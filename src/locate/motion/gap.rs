@@ -1,15 +1,16 @@
 //! How far the sensor may have moved, by what its user has promised.
 //!
-//! The promise is a step for each frame, a top speed, or both. It turns the frames or the time since
-//! the last frame into a gap. Gaps add up while frames are refused, and their *reach* is the most by
-//! which the index can have changed.
+//! The promise is a step for each frame, a top speed, or both. It turns the frames or the time
+//! since the last frame into a gap. Gaps add up while frames are refused, and their *reach* is the
+//! most by which the index can have changed.
 
 use super::spot::{FRACTION_BITS, SYMBOL};
 use crate::{Pattern, locate::Mismatch};
 
 /// A top speed is kept for 2^20 microseconds, so that a shift divides by it.
 const TIME_BITS: u32 = 20;
-/// The fast path slides a window along one word of 32 symbols, so it never reaches further than this.
+/// The fast path slides a window along one word of 32 symbols, so it never reaches further than
+/// this.
 const MAX_FAST_REACH: u64 = 16;
 
 /// The most that the sensor moves.
@@ -76,7 +77,8 @@ impl Promise {
         let travel = match (self.speed.zip(micros), self.step) {
             (Some((speed, micros)), _) => {
                 let travel = (u128::from(speed) * u128::from(micros)) >> TIME_BITS;
-                // A stamp is good only to its last digit, so the sensor may move between equal ones.
+                // A stamp is good only to its last digit, so the sensor may move between equal
+                // ones.
                 u64::try_from(travel + 1).unwrap_or(u64::MAX)
             }
             (None, Some(step)) if frames == 1 => step,

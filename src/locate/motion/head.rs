@@ -20,8 +20,8 @@ use crate::{
 /// index is one behind. The head then starts afresh, and reports again after `2n` steps.
 ///
 /// **It knows nothing of a calibration.** Its fixes are places among the track's own marks, with no
-/// error map, mounting or zero applied. To read a sensor, give each [`Step`](crate::encoder::Step) to
-/// an [`Encoder`](crate::Encoder), which applies them.
+/// error map, mounting or zero applied. To read a sensor, give each [`Step`](crate::encoder::Step)
+/// to an [`Encoder`](crate::Encoder), which applies them.
 ///
 /// # Read a track bit by bit
 ///

@@ -1,9 +1,10 @@
 //! From frame to frame: continuity, laps, time and speed.
 //!
 //! Before each frame, the user's promise of a top speed becomes a [`gap`]: how far the sensor may
-//! have moved. The [`tracker`] holds the frame to that. A fix that stands by itself, as from a scan,
-//! need only be within reach of the last. A window is placed by the [`trellis`], a Viterbi search
-//! over the frames so far. The [`odometer`] then counts laps, and the [`speedometer`] takes a speed.
+//! have moved. The [`tracker`] holds the frame to that. A fix that stands by itself, as from a
+//! scan, need only be within reach of the last. A window is placed by the [`trellis`], a Viterbi
+//! search over the frames so far. The [`odometer`] then counts laps, and the [`speedometer`] takes
+//! a speed.
 //!
 //! | Part of the search | Job |
 //! |---|---|
@@ -19,7 +20,8 @@
 //!
 //! Three words recur. A *mixture* is what a row of detectors shows between two symbols: each has
 //! the symbol of one window or of the next. A *speck* is a wrong mark on the track, which every
-//! window that covers it misreads alike. A path is *anchored* if it continues the last reported fix.
+//! window that covers it misreads alike. A path is *anchored* if it continues the last reported
+//! fix.
 
 mod advance;
 mod beam;

@@ -92,7 +92,8 @@ impl Model {
         SPECK_COST.saturating_sub(self.error_cost)
     }
 
-    /// Whether the sensor has shown that it runs freely, so that a mixture is likelier than an error.
+    /// Whether the sensor has shown that it runs freely, so that a mixture is likelier than an
+    /// error.
     #[inline]
     pub(super) const fn expects_mixtures(&self) -> bool {
         self.least_mixture_cost() < self.error_cost
@@ -122,7 +123,8 @@ impl Model {
         self.changes[size_of_change(last, step)] += 1;
     }
 
-    /// Counts a frame of a sensor that can step up to `reach`, and updates the costs if they are due.
+    /// Counts a frame of a sensor that can step up to `reach`, and updates the costs if they are
+    /// due.
     #[inline(always)]
     pub(super) fn count_frame(&mut self, reach: u32) {
         self.frames = self.frames.wrapping_add(1);

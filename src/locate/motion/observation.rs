@@ -1,8 +1,8 @@
 //! One frame's window, compared with the track.
 //!
-//! The comparison has two stages. The window's prefix is slid along a word of the track, which costs
-//! a few instructions a place and rules most of them out. The candidates that are left are then
-//! compared with the whole window.
+//! The comparison has two stages. The window's prefix is slid along a word of the track, which
+//! costs a few instructions a place and rules most of them out. The candidates that are left are
+//! then compared with the whole window.
 
 use super::{
     beam::{Path, State},
@@ -72,7 +72,8 @@ impl Prefix {
 
 impl<S: Seen> Observation<'_, S> {
     /// Gives `each` the candidates within `reach` of `path` that the prefix allows, in track order.
-    /// They go one symbol further each way, for the places between the last within reach and the next.
+    /// They go one symbol further each way, for the places between the last within reach and the
+    /// next.
     #[inline(never)]
     pub(super) fn for_each_candidate(
         &mut self,

@@ -1,9 +1,10 @@
 //! Which detectors of a row switch early, and which late, learnt from the mixtures that it gives.
 //!
 //! Where the track is busy, many places can explain a mixture. But only at the true one have the
-//! early detectors switched and the late ones not. So each detector has a score, which rises when it
-//! is seen to have switched and falls when it is seen waiting. A threshold that is off centre makes
-//! a detector early one way and late the other, so going light and going dark are scored apart.
+//! early detectors switched and the late ones not. So each detector has a score, which rises when
+//! it is seen to have switched and falls when it is seen waiting. A threshold that is off centre
+//! makes a detector early one way and late the other, so going light and going dark are scored
+//! apart.
 
 use super::{
     candidate::Mixture,

@@ -25,8 +25,9 @@ impl<S: Seen> Observation<'_, S> {
         let (shift, is_between) = (candidate.shift(), candidate.is_between());
         let length = self.window.len();
 
-        // Where few detectors switch, a mixture can be just the next window, seen early. So a window
-        // may be half a symbol out of reach, at the cost of a mixture, if the sensor moves at all.
+        // Where few detectors switch, a mixture can be just the next window, seen early. So a
+        // window may be half a symbol out of reach, at the cost of a mixture, if the sensor moves
+        // at all.
         let moved = path.halves_to(candidate.halves).abs();
         let is_early = moved > 2 * reach + 1;
         if is_early && (is_between || reach == 0 || moved > 2 * reach + 2) {

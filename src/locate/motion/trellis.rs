@@ -2,9 +2,9 @@
 //!
 //! Positions `p` and `p + n` look alike, so a follower that trusts its last fix can slip to the
 //! wrong one and stay there. And detectors do not switch together, so between two symbols a window
-//! is a mixture of both, which is some far-off window. So this is a Viterbi search, whose states are
-//! the places on each window and between each two. For each frame it advances the beam, asks for a
-//! verdict, and learns from a fix that continues the last.
+//! is a mixture of both, which is some far-off window. So this is a Viterbi search, whose states
+//! are the places on each window and between each two. For each frame it advances the beam, asks
+//! for a verdict, and learns from a fix that continues the last.
 
 use super::{
     beam::{Beam, Path, Proof, State},
@@ -213,7 +213,8 @@ impl Trellis {
         beam.anchor_to(pattern, fix.index);
         let has_no_rival =
             matches!(beam.paths(), [path] if path.speck.is_none()) && beam.bound == JUMP_COST;
-        // The fast path does not look for two errors, so they must cost more than one and the margin.
+        // The fast path does not look for two errors, so they must cost more than one and the
+        // margin.
         let are_errors_rare = self.model.error_cost > MARGIN;
         self.fast_length = (fix.checked && has_no_rival && are_errors_rare).then_some(length);
         if fix.checked || self.suspect_frames > 0 {

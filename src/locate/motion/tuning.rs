@@ -97,8 +97,8 @@ pub(super) const COST_OF_FOUR_SPARE_SYMBOLS: Cost = 7 * BIT / 4;
 /// About the most that a sound frame pays for its change of step.
 pub(super) const MAX_TRANSITION_COST: Cost = 12 * BIT;
 
-// The bounds on a frame's time. What they leave untried lowers the beam's bound, so that doubt costs
-// frames and not time. The exception is a candidate with too many errors, which is ruled out.
+// The bounds on a frame's time. What they leave untried lowers the beam's bound, so that doubt
+// costs frames and not time. The exception is a candidate with too many errors, which is ruled out.
 
 /// How many paths are kept. A bare window has a few rivals within reach, and each path that is
 /// kept costs memory and comparisons.
@@ -122,7 +122,8 @@ pub(super) const MAX_BLOCKS: u32 = 4;
 pub(super) const MAX_DECODES: u64 = 8;
 /// Beyond this many symbols either way, trying each place is too slow and says too little.
 pub(super) const MAX_STEP: u64 = 4096;
-/// After a loss or a pause, the paths may reach this far between them. Then a fresh search is quicker.
+/// After a loss or a pause, the paths may reach this far between them. Then a fresh search is
+/// quicker.
 pub(super) const MAX_LEAP: u64 = 20;
 /// The track is cached in so many words. With one bit a symbol, that is all of a track of 1024.
 pub(super) const CACHED_WORDS: usize = 32;

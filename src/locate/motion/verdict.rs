@@ -1,9 +1,9 @@
 //! Which index the paths agree on, and whether they agree well enough to report it.
 //!
 //! The index is that of the best path, or of the nearer end of its mixture. Its lead is how much
-//! more the cheapest rival costs, where a rival is any path that ends elsewhere, listed or not. It is
-//! reported if the lead reaches a margin. It is checked if the path is proven too, and would keep
-//! that margin even if one symbol had been misread.
+//! more the cheapest rival costs, where a rival is any path that ends elsewhere, listed or not. It
+//! is reported if the lead reaches a margin. It is checked if the path is proven too, and would
+//! keep that margin even if one symbol had been misread.
 
 use super::{
     beam::{Beam, Path},

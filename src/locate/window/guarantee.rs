@@ -1,8 +1,8 @@
 //! What a sensor of a given length is sure to notice on a given track.
 //!
-//! The distance starts from a bound that holds for any track. Every window is searched for with that
-//! many errors, and while none has a second match the distance rises by one. The direction is told
-//! if no window, read backwards, has a match at all.
+//! The distance starts from a bound that holds for any track. Every window is searched for with
+//! that many errors, and while none has a second match the distance rises by one. The direction is
+//! told if no window, read backwards, has a match at all.
 
 use super::{
     locator,

@@ -1,8 +1,9 @@
 //! Raw Manchester cells, which may start at either half of a symbol.
 //!
-//! The cells are paired at each of the two phases, and a pair of equal cells is an erasure. The wrong
-//! phase has such a pair at each change of symbol, which usually rules it out. Where the symbols
-//! seldom change both phases are placed, and the result stands only if one is plainly the better.
+//! The cells are paired at each of the two phases, and a pair of equal cells is an erasure. The
+//! wrong phase has such a pair at each change of symbol, which usually rules it out. Where the
+//! symbols seldom change both phases are placed, and the result stands only if one is plainly the
+//! better.
 
 use crate::{
     Pattern,

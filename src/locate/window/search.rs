@@ -171,7 +171,8 @@ struct Plan {
 }
 
 impl Plan {
-    /// Allowing more erasures in a block gives more blocks, each with fewer changes but more fillings.
+    /// Allowing more erasures in a block gives more blocks, each with fewer changes but more
+    /// fillings.
     fn cheapest(pattern: &Pattern, window: impl Seen, max_errors: u32) -> Self {
         let (k, n) = (u64::from(pattern.alphabet()), pattern.order());
         let mut best = Self { erasures: n, blocks: 0, changes: 0, work: u64::MAX };
