@@ -97,6 +97,10 @@ impl Layout {
         &mut self.pieces[..self.count.into()]
     }
 
+    pub(super) const fn is_one_line(&self) -> bool {
+        self.breaks == 0
+    }
+
     pub(super) const fn line_count(&self) -> usize {
         1 + self.breaks.count_ones() as usize
     }
@@ -133,7 +137,7 @@ impl Layout {
 
     /// Whether a heading, a footer or an index shows where one frame ends and the next begins.
     pub(super) fn marks_frames(&self) -> bool {
-        self.breaks != 0 || self.has(|piece| matches!(piece, Piece::Index { .. }))
+        !self.is_one_line() || self.has(|piece| matches!(piece, Piece::Index { .. }))
     }
 
     pub(super) fn mentions(&self, word: &[u8]) -> bool {

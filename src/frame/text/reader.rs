@@ -9,7 +9,7 @@ use super::{
     grammar,
     layout::Layout,
     stream::Stream,
-    wrap::{Items, Wrap},
+    wrap::{self, Items, Wrap},
 };
 use crate::frame::{Frame, Skip};
 
@@ -198,6 +198,9 @@ impl<'a> TextReader<'a> {
             }
         }
         let line = &self.text[place.clone()];
+        if wrap::is_simple(line) {
+            return self.stream.take(number, line, each);
+        }
         match Wrap::start(line, &format).filter(|_| !self.stream.is_wanted(line)) {
             Some((wrap, skipped)) => self.join(wrap, number, 0, place.start + skipped..place.end),
             None => self.read_line(number, place, each),

@@ -67,7 +67,9 @@ impl<'a> Stream<'a> {
             let is_final =
                 self.reading.format.layout.is_some() || layout.field.spread != Spread::Record;
             if is_final || self.reading.gather.fits(layout, record) {
-                self.settle(Stage::Resumed, None, each);
+                if self.held.count > 0 {
+                    self.settle(Stage::Resumed, None, each);
+                }
                 return self.reading.read(line, record, each);
             }
         } else if self.reading.rivals[0].is_some() {
@@ -97,9 +99,6 @@ impl<'a> Stream<'a> {
 
     /// Gives out as many of the held records as can be judged at this `stage`.
     fn settle(&mut self, stage: Stage, overflow: Option<(u64, &[u8])>, each: &mut Each) {
-        if self.held.count == 0 && overflow.is_none() {
-            return;
-        }
         let (sample, reading) = (self.held.sample(overflow), &mut self.reading);
         let (unread, mut done) = (sample.after(self.released), sample.count);
         match reading.guess(sample, stage) {

@@ -65,6 +65,13 @@ impl Wrap {
     }
 }
 
+/// Whether `line` is plainly one record: it starts with a digit, and opens no bracket.
+#[inline]
+pub(super) fn is_simple(line: &[u8]) -> bool {
+    line.first().is_some_and(u8::is_ascii_digit)
+        && memchr::memchr3(b'[', b'{', b'(', line).is_none()
+}
+
 /// Whether the list at `place` shows that it is not whole, by a lone bracket or an ellipsis.
 pub(super) fn is_cut(line: &[u8], place: Range<usize>) -> bool {
     let is_padding = |byte: &&u8| b" ,;\t'\"".contains(byte);

@@ -52,7 +52,8 @@ impl Layout {
             Piece::Time(_) | Piece::Index { .. } => 1,
             _ => 0,
         });
-        let Some(length) = row.count.checked_sub(after.sum()) else { return false };
+        let after: usize = after.sum();
+        let Some(length) = row.count.checked_sub(after).filter(|_| after > 0) else { return false };
         let mut again = Row::default();
         let fits = self.walk(pieces, record, &mut again, values, from, Some(length)).is_some();
         if fits {

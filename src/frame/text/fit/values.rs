@@ -124,11 +124,13 @@ impl Field {
     ) -> Option<&'r [u8]> {
         let mut count = 0;
         loop {
-            let room = rest.iter().zip(symbols.get_mut(count..)?).take(most - count);
-            let run = room
-                .take_while(|&(&byte, _)| is_digit(byte, alphabet))
-                .map(|(&byte, symbol)| *symbol = (byte != b'?').then(|| byte - b'0'))
-                .count();
+            let room = symbols.get_mut(count..)?;
+            let text = &rest[..rest.len().min(room.len()).min(most - count)];
+            let run = text.iter().take_while(|&&byte| is_digit(byte, alphabet)).count();
+            // With no early exit, this loop is vectorised.
+            for (symbol, &byte) in room.iter_mut().zip(&text[..run]) {
+                *symbol = (byte != b'?').then_some(byte - b'0');
+            }
             rest = &rest[run..];
             count += run;
             row.count = count;

@@ -110,15 +110,30 @@ impl<'a> Gather<'a> {
         layout.fit(pieces, record, &mut row, &mut self.values, from).then_some(row)
     }
 
+    /// The line of the template that `record` fits, whether that starts a frame, and its row.
+    fn find_line(&mut self, layout: &Layout, record: &[u8]) -> Option<(usize, bool, Row)> {
+        let partial = self.partial;
+        let mut fit = |pieces| self.row(layout, pieces, record).filter(|row| !row.is_damaged);
+        if layout.is_one_line() {
+            return Some((0, false, fit(layout.pieces())?));
+        }
+        let mut fit_line = |(at, is_new)| Some((at, is_new, fit(layout.lines().nth(at)?)?));
+        if let Some(partial) = &partial {
+            for likely in partial.likely_lines(layout) {
+                if let Some(found) = likely.and_then(&mut fit_line) {
+                    return Some(found);
+                }
+            }
+        }
+        partial::other_lines(layout, partial).find_map(fit_line)
+    }
+
     /// As [`Self::take`], where a frame runs over several records.
     fn part(&mut self, layout: &Layout, line: u64, record: &[u8], each: &mut Each) -> Taken {
-        let found = partial::lines_to_try(layout, self.partial).find_map(|(at, is_new)| {
-            let row = self.row(layout, layout.lines().nth(at)?, record)?;
-            (!row.is_damaged).then_some((at, is_new, row))
-        });
+        let found = self.find_line(layout, record);
         let Some((at, is_new, row)) = found else {
             // Where the template marks the frames, a message among the rows does no harm.
-            if !layout.marks_frames() || (layout.line_count() == 1 && record.is_empty()) {
+            if !layout.marks_frames() || (layout.is_one_line() && record.is_empty()) {
                 self.close(layout, each);
             }
             return Taken::No;

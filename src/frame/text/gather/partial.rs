@@ -33,40 +33,33 @@ fn due(layout: &Layout, at: usize) -> Option<usize> {
     has_parts.then(|| layout.lines().take(at + 1).flatten().map(length).sum())
 }
 
-/// The lines of the template that the next record may fit, the likeliest first. With each comes
-/// whether it would start a new frame.
-///
-/// A heading comes before a line of values, since a lone number fits both.
-pub(super) fn lines_to_try(
+/// The lines to try when no likely one fits, each with whether it would start a new frame. The
+/// first line does, and any other is out of turn. A heading that has been passed is only a message.
+pub(super) fn other_lines(
     layout: &Layout,
     partial: Option<Partial>,
 ) -> impl Iterator<Item = (usize, bool)> {
-    let count = layout.line_count();
-    let likely = match partial {
-        Some(partial) if count > 1 => {
-            let is_full = due(layout, partial.at).map(|due| partial.count >= due);
-            let is_open = !is_heading(layout, partial.at) && is_full != Some(true);
-            let may_move_on = !is_open || is_full.is_none();
-            let next = Some(partial.at + 1).filter(|&next| next < count && may_move_on);
-            [
-                next.filter(|&next| is_heading(layout, next)).map(|next| (next, false)),
-                is_heading(layout, 0).then_some((0, true)),
-                next.map(|next| (next, false)),
-                is_open.then_some((partial.at, false)),
-            ]
-        }
-        _ => [None; 4],
-    };
-    // Failing those, the first line starts a frame and any other is out of turn. A heading that
-    // has been passed already is only a message.
-    let is_news = move |&at: &usize| {
-        at == 0 || !is_heading(layout, at) || partial.is_some_and(|partial| at > partial.at)
-    };
-    let others = (0..count).filter(is_news).map(move |at| (at, at == 0 && count > 1));
-    likely.into_iter().flatten().chain(others)
+    let is_ahead = move |at| partial.is_some_and(|partial| at > partial.at);
+    let may_fit = move |&at: &usize| at == 0 || !is_heading(layout, at) || is_ahead(at);
+    (0..layout.line_count()).filter(may_fit).map(|at| (at, at == 0))
 }
 
 impl Partial {
+    /// The lines of the template that the next record is likely to fit, in order, each with whether
+    /// it would start a new frame. A heading comes before values, since a lone number fits both.
+    pub(super) fn likely_lines(&self, layout: &Layout) -> [Option<(usize, bool)>; 4] {
+        let is_full = due(layout, self.at).map(|due| self.count >= due);
+        let is_open = !is_heading(layout, self.at) && is_full != Some(true);
+        let may_move_on = !is_open || is_full.is_none();
+        let next = Some(self.at + 1).filter(|&next| next < layout.line_count() && may_move_on);
+        [
+            next.filter(|&next| is_heading(layout, next)).map(|next| (next, false)),
+            is_heading(layout, 0).then_some((0, true)),
+            next.map(|next| (next, false)),
+            is_open.then_some((self.at, false)),
+        ]
+    }
+
     /// An empty frame, for a first `row` that fits the line `at` of the template.
     pub(super) fn new(line: u64, at: usize, row: &Row) -> Self {
         // Values are counted from 0 or from 1.
@@ -110,7 +103,7 @@ impl Partial {
             return layout.field.spread == Spread::Wrapped && (is_full || row.count != self.width);
         }
         let is_last_line = self.at > 0 && self.at + 1 == layout.line_count();
-        is_last_line && (is_heading(layout, self.at) || (is_full && !is_heading(layout, 0)))
+        is_last_line && (row.count == 0 || (is_full && !is_heading(layout, 0)))
     }
 
     /// Whether it has had every line of the template in turn.

@@ -148,11 +148,20 @@ impl<'a> Iterator for List<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let mut input = self.rest;
-        if core::mem::replace(&mut self.is_started, true) {
-            let (after, found) = separator(input)?;
-            input = (*self.separator.get_or_insert(found) == found).then_some(after)?;
-        }
+        let input = match (self.rest, self.separator) {
+            // Nearly every value is a digit straight after the separator.
+            ([mark, next @ ..], Some(known))
+                if *mark == known && next.first().is_some_and(u8::is_ascii_digit) =>
+            {
+                next
+            }
+            (first, _) if !self.is_started => first,
+            (rest, _) => {
+                let (next, found) = separator(rest)?;
+                (*self.separator.get_or_insert(found) == found).then_some(next)?
+            }
+        };
+        self.is_started = true;
         let (rest, value) = value(input, self.style).ok()?;
         self.rest = rest;
         Some((value, &input[..input.len() - rest.len()]))

@@ -34,9 +34,10 @@ pub(super) fn style(text: &[u8], format: &TextFormat) -> Style {
         && cells().filter(is_number).count() >= 2
         && cells().all(|cell| is_number(&cell) || !cell.contains(&b','));
     // One more value may be a label such as `A`.
+    let hex = || longest(Style { is_hex: true, ..plain });
+    let may_be_hex = text.len() >= 2 * MIN_SCAN - 1 && count(b"abcdef") > 0;
     let is_hex = format.packed == Some(Radix::Hexadecimal)
-        || (count(b"abcdef") > 0
-            && longest(Style { is_hex: true, ..plain }) >= MIN_SCAN.max(longest(plain) + 2));
+        || (may_be_hex && hex() >= MIN_SCAN && hex() > longest(plain) + 1);
     Style { is_hex, has_commas, ..plain }
 }
 

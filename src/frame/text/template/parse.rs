@@ -185,7 +185,7 @@ impl Layout {
         let (is_window, is_sorted) =
             (kind == Kind::Windows, matches!(field.order, Order::Sorted(_)));
         let has_parts = self.has(|piece| matches!(piece, Piece::Part(_)));
-        let rows_repeat = spread != Spread::Record && self.line_count() == 1;
+        let rows_repeat = spread != Spread::Record && self.is_one_line();
         let conflicts = [
             (
                 count == Some(0) || (is_window && count > Some(MAX_WINDOW)),
