@@ -76,3 +76,35 @@ impl<S: Seen> Seen for Upright<S> {
         Some(self.mounting.symbol(self.top, self.window.symbol(at)?))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Decoder, Prefer, Sequence};
+
+    #[test]
+    fn a_packed_word_is_turned_as_its_symbols_are() {
+        let pattern = Decoder::counting(Sequence::binary(4).unwrap()).into();
+        let seen = [Some(1), Some(1), None, Some(0), Some(1)];
+        let expected = [
+            seen,
+            [Some(1), Some(0), None, Some(1), Some(1)],
+            [Some(0), Some(0), None, Some(1), Some(0)],
+            [Some(0), Some(1), None, Some(0), Some(0)],
+        ];
+        for (mounting, expected) in Mounting::ALL.into_iter().zip(expected) {
+            let upright = mounting.window(&pattern, &seen[..]);
+            assert_eq!(core::array::from_fn(|at| upright.symbol(at)), expected);
+            let word = Window::from_symbols(&seen).map(|word| mounting.word(word));
+            assert_eq!(word, Window::from_symbols(&expected));
+        }
+    }
+
+    #[test]
+    fn inverting_never_brings_a_bad_symbol_into_the_alphabet() {
+        let pattern = Decoder::counting(Sequence::new(3, 2, Prefer::Max).unwrap()).into();
+        let both = Mounting { reversed: true, inverted: true };
+        assert_eq!(both.step(&pattern, 0, Direction::Forward), (2, Direction::Backward));
+        assert!((3..=255).all(|bad| both.step(&pattern, bad, Direction::Forward).0 >= 3));
+    }
+}

@@ -20,3 +20,27 @@ pub fn text(bytes: &[u8]) -> Option<String> {
     (!text.contains('\0'))
         .then(|| text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_text() {
+        let windows = "é = 1\r\nb\r\n";
+        let wide = |unit: fn(u16) -> [u8; 2]| {
+            "\u{feff}".encode_utf16().chain(windows.encode_utf16()).flat_map(unit).collect()
+        };
+        let saved: [Vec<u8>; 5] = [
+            windows.into(),
+            "\u{feff}é = 1\nb\n".into(),
+            "é = 1\rb\r\x1a".into(),
+            wide(u16::to_le_bytes),
+            wide(u16::to_be_bytes),
+        ];
+        for bytes in saved {
+            assert_eq!(text(&bytes).as_deref(), Some("é = 1\nb\n"), "{bytes:?}");
+        }
+        assert_eq!(text(b"\x89PNG\0\0"), None);
+    }
+}

@@ -124,3 +124,34 @@ impl Format {
         format!("convert it: {command} | onetrack decode TRACK -")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_signature_is_undecided_until_it_is_whole_and_is_hidden_by_no_other() {
+        for (signature, format) in SIGNATURES {
+            assert!(signature.len() as u64 <= LONGEST_SIGNATURE);
+            let start = [signature, &[b'x'; 12]].concat();
+            assert!(sniff(&start) == Sniffed::Pictures(format), "{signature:?}");
+            assert!(
+                sniff(&signature[..signature.len() - 1]) == Sniffed::Undecided,
+                "{signature:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn logs_that_start_like_a_signature_are_no_pictures() {
+        for log in ["P5: 0110 0101", "BMS ready, 12 V", "II 0110 0101", "GIF 1", "RIFF 0101 0110"] {
+            assert!(sniff(log.as_bytes()) == Sniffed::Other, "{log}");
+        }
+    }
+
+    #[test]
+    fn a_name_in_a_cure_is_quoted_for_the_shell() {
+        assert!(OtherVideo.cure(Path::new("a/clip.mp4")).contains("ffmpeg -i a/clip.mp4 "));
+        assert!(OtherStill.cure(Path::new("it's $5.heic")).contains(r"magick 'it'\''s $5.heic' "));
+    }
+}

@@ -69,3 +69,39 @@ fn picture_count(index: &[u8]) -> Option<u32> {
     };
     index.windows(12).find_map(|bytes| bytes.strip_prefix(entry)?.try_into().ok()).map(number)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What was copied of `bytes`, and how many of them are left.
+    fn copied(mut bytes: &[u8]) -> Result<(Marks, usize)> {
+        let (whole, mut out) = (bytes, vec![]);
+        let marks = copy_one(&mut bytes, &mut out)?;
+        assert_eq!(out, whole[..whole.len() - bytes.len()]);
+        Ok((marks, bytes.len()))
+    }
+
+    #[test]
+    fn the_end_of_a_thumbnail_and_an_escaped_byte_do_not_end_the_picture() {
+        let exif = b"\xff\xe1\0\x0bExif\0\xff\xd8\xff\xd9";
+        let pixels = b"\x12\xff\0\xd9\xff\xd3\x34\xff\xff\xd9";
+        let (marks, left) = copied(&[&START[..], exif, pixels, b"next"].concat()).unwrap();
+        assert_eq!((marks.has_exif, marks.is_broken_off, left), (true, false, 4));
+    }
+
+    #[test]
+    fn a_picture_that_stops_short_is_told_from_one_that_the_next_breaks_off() {
+        assert!(copied(b"\xff\xd8\x12\x34").is_err());
+        assert!(copied(b"\xff\xd8\xff\xdb\0\x43\0").is_err());
+        let (marks, left) = copied(b"\xff\xd8\x12\xff\xd8\x34").unwrap();
+        assert_eq!((marks.is_broken_off, left), (true, 1));
+    }
+
+    #[test]
+    fn attachments_are_counted_in_either_byte_order() {
+        assert_eq!(picture_count(b"II*\0\x01\xb0\x04\0\x01\0\0\0\x03\0\0\0"), Some(3));
+        assert_eq!(picture_count(b"MM\0*\xb0\x01\0\x04\0\0\0\x01\0\0\0\x02"), Some(2));
+        assert_eq!(picture_count(b"MM\0*\xb0\x01\0\x04\0\0\0\x01\0\0"), None);
+    }
+}

@@ -112,3 +112,38 @@ impl Header {
         Ok(Self { width, height, sample_bytes, other_samples })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chroma_planes_of_an_odd_size_are_rounded_up() {
+        for (colour, bytes, others) in [
+            ("", 1, 12),
+            ("C420jpeg", 1, 12),
+            ("C420p10", 2, 12),
+            ("C411", 1, 12),
+            ("C422", 1, 18),
+            ("C444p16", 2, 30),
+            ("C444alpha", 1, 45),
+            ("Cmono", 1, 0),
+            ("Cmono12", 2, 0),
+        ] {
+            let header = Header::new(&format!(" W5 H3 F30:1 {colour}\n")).unwrap();
+            assert_eq!((header.sample_bytes, header.other_samples), (bytes, others), "{colour}");
+        }
+        for parameters in ["W5", "W0 H3", "W5 H3 C410", "W5 H3 C420p32", "W99999 H99999"] {
+            assert!(Header::new(parameters).is_err(), "{parameters}");
+        }
+    }
+
+    #[test]
+    fn videos_end_to_end_give_their_brightness_and_nothing_comes_after_an_error() {
+        let bytes = b"YUV4MPEG2 W2 H1 C444\nFRAME\nabuuvvYUV4MPEG2 W1 H1 Cmono\nFRAME Ip\nc\
+                      lost\nFRAME\nd";
+        let frames =
+            Video::new(&bytes[..]).map(|frame| Some((frame.ok()?.decode)().ok()?.to_vec()));
+        assert_eq!(Vec::from_iter(frames), [Some(b"ab".to_vec()), Some(b"c".to_vec()), None]);
+    }
+}
