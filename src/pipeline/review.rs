@@ -10,7 +10,7 @@ use crate::{
     Encoder, Pattern,
     advice::{Circumstances, Names, words::counted},
     encoder::AsTrack,
-    frame::{Container, Kind, Skip},
+    frame::{Container, Ending, Kind, Skip},
 };
 
 /// One or two broken lines are what starting and stopping a log leaves.
@@ -78,7 +78,12 @@ fn about_skips(tally: &Tally, options: &Options, pattern: &Pattern) -> Option<Hi
         None => counted(count, "frame"),
     };
     let why = explain(skip, first_line.is_some(), options, pattern);
-    Some(Hint::new(Cause::Skipped(skip), format!("{which}: {why}")))
+    let template = tally.first_with_skips.as_ref().and_then(Ending::suggested_layout);
+    let offer = template.map_or(String::new(), |template| {
+        let format = options.dialect.names().format;
+        format!(". Check this one against what the device sends:\n  {format} '{template}'")
+    });
+    Some(Hint::new(Cause::Skipped(skip), format!("{which}: {why}{offer}")))
 }
 
 /// What kind of item was skipped, and the option that would help. For a line of text, that always

@@ -25,6 +25,8 @@ pub(super) struct Tally {
     pub(super) skips: BTreeMap<Skip, Skipped>,
     /// The layouts of the first log that was not read because several would do.
     pub(super) rivals: Vec<Layout>,
+    /// The end of the first log in which lines were skipped, which can suggest a template for them.
+    pub(super) first_with_skips: Option<Ending>,
 }
 
 impl Tally {
@@ -50,7 +52,10 @@ impl Tally {
         let layouts = &mut self.counts.layouts;
         layouts.extend(ending.layout.filter(|layout| !layouts.contains(layout)));
         if self.rivals.is_empty() {
-            self.rivals = ending.rivals;
+            self.rivals.clone_from(&ending.rivals);
+        }
+        if self.counts.skipped_lines > 0 {
+            self.first_with_skips.get_or_insert(ending);
         }
     }
 

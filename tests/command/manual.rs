@@ -5,6 +5,7 @@ use std::{fs, path::Path};
 use crate::Bench;
 
 #[test]
+#[ignore = "a long sweep, which CI runs"]
 fn the_examples_print_what_they_show() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let files = |folder| {

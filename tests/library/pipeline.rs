@@ -160,6 +160,21 @@ fn a_hint_is_one_value_and_is_worded_for_each_client() {
 }
 
 #[test]
+fn the_hint_for_a_log_that_is_not_read_offers_a_template_that_reads_it() {
+    let track = disc(360);
+    let words = |index| digits(&track, index, 9).replace('0', "WHITE ").replace('1', "BLACK ");
+    let log: String = (130..134).map(|index| words(index) + "\n").collect();
+    let (_, summary) = read(&track, &log);
+    let hint = summary.hints[0].to_string();
+    let template = hint.split_once("--format '").unwrap().1.trim_end_matches('\'');
+
+    let mut options = Options::default();
+    options.layout = Some(template.parse().unwrap());
+    let (kept, _) = run(&track, options, &[Source::Bytes(log.as_bytes())]).unwrap();
+    assert_eq!(kept.column("index"), json!([130, 131, 132, 133]));
+}
+
+#[test]
 fn a_run_stops_at_the_frames_that_are_wanted_and_passes_a_missing_file() {
     let (track, mut options) = (disc(16), Options::default());
     options.max_frames = Some(3);

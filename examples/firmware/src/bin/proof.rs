@@ -31,13 +31,13 @@ fn decode(track: &Track) {
         return;
     };
     let (encoder, word) = (black_box(encoder), black_box(Window::packed(0, 0)));
-    black_box(encoder.read_at(word, black_box(0)));
-    black_box(encoder.read(Cells(word)));
-    black_box(encoder.read(window));
-    black_box(encoder.read(Levels(black_box::<&[u16]>(&[]))));
-    black_box(encoder.read(black_box(Step(0, Direction::Forward))));
-    black_box(encoder.read_in(Scan(black_box::<&[u16]>(&[])), black_box(None), black_box(&mut [])));
-    black_box(encoder.read(QuickScan(black_box::<&[u16]>(&[]))));
+    _ = black_box(encoder.read_at(word, black_box(0)));
+    _ = black_box(encoder.read(Cells(word)));
+    _ = black_box(encoder.read(window));
+    _ = black_box(encoder.read(Levels(black_box::<&[u16]>(&[]))));
+    _ = black_box(encoder.read(black_box(Step(0, Direction::Forward))));
+    _ = black_box(encoder.read_in(Scan(black_box::<&[u16]>(&[])), black_box(None), black_box(&mut [])));
+    _ = black_box(encoder.read(QuickScan(black_box::<&[u16]>(&[]))));
     black_box(encoder.predict(black_box(0)));
 }
 
