@@ -18,6 +18,7 @@ fn worst(bench: &Bench, arguments: &str) -> f64 {
 }
 
 #[test]
+#[ignore = "a long sweep, which CI runs"]
 fn a_lap_of_scans_makes_the_angle_true_in_the_command_and_in_the_blob() {
     let bench = Bench::new();
     bench.ok(&format!(
@@ -54,6 +55,7 @@ fn a_lap_of_scans_makes_the_angle_true_in_the_command_and_in_the_blob() {
 }
 
 #[test]
+#[ignore = "a long sweep, which CI runs"]
 fn a_reference_may_be_in_the_log_or_beside_binary_frames() {
     let bench = Bench::new();
     let simulate =
@@ -90,6 +92,7 @@ fn levels_need_no_flag_once_calibrated() {
 }
 
 #[test]
+#[ignore = "a long sweep, which CI runs"]
 fn a_video_is_calibrated_by_a_table_beside_it() {
     let bench = Bench::new();
     bench.ok("design disc --positions 60 --diameter 80 --code manchester -o small.toml");
@@ -112,6 +115,7 @@ fn a_calibration_of_some_pixels_reads_its_own_log() {
 }
 
 #[test]
+#[ignore = "a long sweep, which CI runs"]
 fn another_part_that_shares_stretches_gets_a_hint_and_no_calibration() {
     let bench = Bench::new();
     bench.ok("design disc --positions 440 --diameter 80 --code manchester -o other.toml");

@@ -12,6 +12,7 @@ fn status_within(mebibytes: u32, bench: &Bench, line: &str) -> Option<i32> {
 }
 
 #[test]
+#[ignore = "a long sweep, which CI runs"]
 fn deep_grey_is_not_widened() {
     // Each is 18 MB, and would be 72 MB as RGBA.
     let bench = Bench::new();

@@ -18,8 +18,18 @@ fn assert_decodes(track: &Track) {
 }
 
 #[test]
+#[ignore = "a long sweep, which CI runs"]
 fn every_closed_length_up_to_4096_is_unique_and_decodes() {
-    for positions in 2..=4096 {
+    try_closed_lengths(4096);
+}
+
+#[test]
+fn every_short_closed_length_is_unique_and_decodes() {
+    try_closed_lengths(520);
+}
+
+fn try_closed_lengths(longest: u64) {
+    for positions in 2..=longest {
         let track = disc(positions);
         assert_eq!(track.positions(), positions);
         assert_decodes(&track);
