@@ -50,7 +50,7 @@ impl From<&Reading> for Report {
                 reasons().iter().position(|reason| Some(core::mem::discriminant(reason)) == kind);
             return Self(Outcome::Refused(number.unwrap_or(0) as u8));
         };
-        Self(Outcome::Placed(ReportedFix {
+        let fix = ReportedFix {
             index,
             fraction: reading.position.map(|position| (position - index as f64) as f32),
             degrees: reading.degrees,
@@ -62,7 +62,8 @@ impl From<&Reading> for Report {
             checked: reading.checked,
             reacquired: reading.reacquired,
             between: reading.between,
-        }))
+        };
+        Self(if reading.turns_in_doubt { Outcome::TurnsInDoubt(fix) } else { Outcome::Placed(fix) })
     }
 }
 
@@ -75,7 +76,7 @@ impl<T: AsTrack> Encoder<T> {
         let number = if let Outcome::Refused(number) = report.0 { number } else { 0 };
         let reason = reasons().get(usize::from(number)).copied().unwrap_or(Refusal::NotOnTrack);
         let refused = self.read((reason, origin));
-        let Outcome::Placed(fix) = report.0 else { return refused };
+        let (Outcome::Placed(fix) | Outcome::TurnsInDoubt(fix)) = report.0 else { return refused };
         Reading {
             status: Status::Ok,
             reason: None,
@@ -90,6 +91,7 @@ impl<T: AsTrack> Encoder<T> {
             checked: fix.checked,
             reacquired: fix.reacquired,
             between: fix.between,
+            turns_in_doubt: matches!(report.0, Outcome::TurnsInDoubt(_)),
             ..refused
         }
     }

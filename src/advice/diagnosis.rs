@@ -45,6 +45,32 @@ pub enum Diagnosis {
     /// The scans have this many samples, more than a round number. Each counter, checksum or dummy
     /// that passes for a pixel moves every position by half a pixel.
     OddSample(usize),
+    /// One detector of a row has stopped changing.
+    Stuck {
+        /// Counted from 1, in the order of the frame.
+        detector: usize,
+        /// Whether it gives a 1 or a high level.
+        is_high: bool,
+    },
+    /// One detector of a row often disagrees with the track, and the rest do not.
+    Unreliable {
+        /// Counted from 1, in the order of the frame.
+        detector: usize,
+    },
+    /// A row fits the track with its wires in another order, or with some of them inverted. A
+    /// calibration learns that.
+    Wiring,
+    /// The detectors of a row change, but in no order and no mounting as the track would have them.
+    Spacing,
+    /// A row's levels cannot be learnt, although as bits they fit the track.
+    NoisyLevels,
+    /// The track is lost near this index each time that it passes. This may be another part, and
+    /// then any fix may be wrong.
+    Jump(u64),
+    /// Many frames have nearly the same time, so speeds are wrong.
+    Bursts,
+    /// Turns may have been lost.
+    TurnsInDoubt,
 }
 
 /// Frames with their times, and room to read them in.

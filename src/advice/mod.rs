@@ -15,7 +15,11 @@ mod expectations;
 #[cfg(feature = "pipeline")]
 mod facts;
 #[cfg(feature = "alloc")]
+mod history;
+#[cfg(feature = "alloc")]
 mod judge;
+#[cfg(feature = "alloc")]
+mod row;
 #[cfg(feature = "alloc")]
 mod sensor;
 mod suitability;
@@ -33,6 +37,10 @@ pub use dialect::Dialect;
 #[cfg(feature = "pipeline")]
 #[doc(hidden)]
 pub use facts::Facts;
+#[cfg(feature = "alloc")]
+pub use row::Traces;
+#[cfg(feature = "alloc")]
+pub(crate) use row::{Chain, RowLog};
 #[cfg(feature = "alloc")]
 pub use sensor::{Plan, SensorError, SensorSpec};
 pub use suitability::{Shortfall, Suitability};

@@ -2,7 +2,12 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::{Diagnosis, diagnosis::MAX_FRAMES};
+use super::{
+    Diagnosis,
+    diagnosis::MAX_FRAMES,
+    history::{Intervals, Losses},
+    row::{BLOCK_FRAMES, Examination, Health, RowLog, Traces},
+};
 use crate::{
     Direction, Encoder, LineCode, Reading, Refusal, Settings,
     encoder::{AsTrack, Mounting, Status, workspace_len},
@@ -48,12 +53,25 @@ pub struct Survey {
     unchecked: u64,
     ambiguous: u64,
     unreadable: u64,
+    turns_in_doubt: u64,
     /// Each reason for being unreadable, with how often it came.
     reasons: Vec<(Refusal, u64)>,
     frames: Vec<(OwnedFrame, Origin)>,
     /// The first windows, less most repeats, of which a slow shaft gives many.
     changes: Vec<Vec<Option<u8>>>,
     picture: Option<OwnedPicture>,
+    /// The block of a row's frames that is being filled, and the worst that is full.
+    block: Block,
+    worst: Option<Block>,
+    losses: Losses,
+    intervals: Intervals,
+}
+
+/// Some frames of a row, and how many readings were refused or corrected while they came.
+#[derive(Clone, Debug, Default)]
+struct Block {
+    log: RowLog,
+    troubles: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -93,11 +111,19 @@ impl OwnedFrame {
 }
 
 impl Survey {
-    /// Keeps a frame, if it is among the first, to be tried again.
+    /// Keeps a frame to be tried again, if it is among the first, or where a row went worst.
     #[inline]
     pub fn keep(&mut self, frame: Frame, origin: Origin) {
         if self.frames.len() < MAX_FRAMES {
             self.frames.extend(OwnedFrame::of(frame).map(|frame| (frame, origin)));
+        }
+        self.intervals.count(origin.micros);
+        self.block.log.push(frame, origin.micros);
+        if self.block.log.len() == BLOCK_FRAMES {
+            let full = core::mem::take(&mut self.block);
+            if self.worst.as_ref().is_none_or(|worst| full.troubles > worst.troubles) {
+                self.worst = Some(full);
+            }
         }
         if let (Frame::Window(window), true) = (frame, self.changes.len() < MAX_CHANGES) {
             let repeats =
@@ -119,10 +145,14 @@ impl Survey {
     /// Counts a reading.
     #[inline]
     pub fn count(&mut self, reading: &Reading) {
+        self.losses.count(reading);
+        self.block.troubles +=
+            u64::from(!reading.is_ok() || (reading.corrected > 0 && !reading.between));
         match reading.reason {
             None => {
                 self.placed += 1;
                 self.unchecked += u64::from(!reading.checked);
+                self.turns_in_doubt += u64::from(reading.turns_in_doubt);
             }
             Some(reason) if reason.is_ambiguous() => self.ambiguous += 1,
             Some(reason) => {
@@ -155,6 +185,11 @@ impl Survey {
         self.unreadable
     }
 
+    /// How many of those that were ok came after turns may have been lost.
+    pub const fn turns_in_doubt(&self) -> u64 {
+        self.turns_in_doubt
+    }
+
     /// How many readings were counted.
     pub const fn readings(&self) -> u64 {
         self.placed + self.ambiguous + self.unreadable
@@ -163,19 +198,59 @@ impl Survey {
     /// What is likely wrong with the set-up of `encoder`, which gave the readings. A sound run has
     /// nothing.
     pub fn diagnoses(&self, encoder: &Encoder<impl AsTrack>) -> Vec<Diagnosis> {
-        let by_trial = if self.placed < self.readings() { self.by_trial(encoder) } else { None };
+        let row = Examination::of(self.worst_row(), encoder);
+        let mut found = row.as_ref().map_or(vec![], |row| row.faults.clone());
+        if encoder.settings().is_followed() && self.intervals.are_in_bursts() {
+            // They also make a promise of speed seem broken.
+            found.retain(|fault| !matches!(fault, Diagnosis::MaxSpeed(_)));
+            found.push(Diagnosis::Bursts);
+        }
+        if found.is_empty() {
+            found.extend(self.likeliest(encoder, row.as_ref()));
+        }
         let samples = self.frames.last().and_then(|(frame, _)| frame.samples());
         let odd =
             samples.filter(|&samples| has_extras(samples) && encoder.settings().pixels.is_none());
+        found.extend(odd.map(Diagnosis::OddSample));
+        found
+    }
+
+    /// If the run was of a row of detectors, each one beside what the track expects of it.
+    pub fn traces(&self, encoder: &Encoder<impl AsTrack>) -> Option<Traces> {
+        Some(Examination::of(self.worst_row(), encoder)?.traces())
+    }
+
+    fn worst_row(&self) -> &RowLog {
+        let full = self.worst.as_ref().filter(|full| full.troubles >= self.block.troubles);
+        &full.unwrap_or(&self.block).log
+    }
+
+    /// The one fault that explains most, if a `row` has none of its own.
+    fn likeliest(
+        &self,
+        encoder: &Encoder<impl AsTrack>,
+        row: Option<&Examination>,
+    ) -> Option<Diagnosis> {
+        let by_trial = if self.placed < self.readings() { self.by_trial(encoder) } else { None };
         by_trial
             .or_else(|| self.smoother_mounting(encoder))
             .or_else(|| self.runs_freely(encoder).then_some(Diagnosis::FreeRunning))
             .or_else(|| self.is_other_track(encoder).then_some(Diagnosis::OtherTrack))
+            .or_else(|| self.losses.recurring(encoder.track().pattern()).map(Diagnosis::Jump))
             .or_else(|| self.may_be_levels(encoder).then_some(Diagnosis::Levels))
+            .or_else(|| self.why_levels_fail(row?))
             .or_else(|| self.by_reasons(encoder))
-            .into_iter()
-            .chain(odd.map(Diagnosis::OddSample))
-            .collect()
+            .or_else(|| (self.turns_in_doubt > 0).then_some(Diagnosis::TurnsInDoubt))
+    }
+
+    fn why_levels_fail(&self, row: &Examination) -> Option<Diagnosis> {
+        let is_levels = matches!(self.frames.first(), Some((OwnedFrame::Levels(_), _)));
+        match row.health() {
+            _ if !is_levels || 2 * self.placed >= self.readings() => None,
+            Health::Sound => Some(Diagnosis::NoisyLevels),
+            Health::Senseless => Some(Diagnosis::Spacing),
+            Health::Still => None,
+        }
     }
 
     fn by_trial(&self, encoder: &Encoder<impl AsTrack>) -> Option<Diagnosis> {

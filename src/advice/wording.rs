@@ -23,7 +23,7 @@ impl Diagnosis {
     /// None if there is nothing to say that the readings have not said.
     pub(crate) fn wording(self, given: &Circumstances) -> Option<String> {
         let Names { max_step, max_speed, scale, follow_a_row, as_levels, .. } = given.names;
-        let Names { fingerprint, cells, pixels, format, .. } = given.names;
+        let Names { fingerprint, cells, pixels, format, calibrate, calibration, .. } = given.names;
         Some(match self {
             Self::Mounting(better) => format!(
                 "the input fits the track better with {}; if that is how the sensor sits, any fix \
@@ -63,6 +63,42 @@ impl Diagnosis {
                 "each scan has {count} numbers; if some are no pixels, such as a checksum or a \
                  CCD's dummies, every position is shifted; leave them out with {pixels} or a \
                  {format}"
+            ),
+            Self::Stuck { detector, is_high } => format!(
+                "detector {detector} is stuck {}; check its wire, its lamp and its threshold",
+                if is_high { "high" } else { "low" }
+            ),
+            Self::Unreliable { detector } => format!(
+                "detector {detector} often disagrees with the track, and the rest do not; check for \
+                 a loose wire, and that it sits in line with its neighbours"
+            ),
+            Self::Wiring => format!(
+                "the wires seem out of order, or some are inverted; log a slow lap, and {calibrate} \
+                 will sort them, for use with {calibration}"
+            ),
+            Self::Spacing => "the detectors change, but not as a row over this track would; check \
+                              that they stand one symbol apart, that each sees the marks sharply, \
+                              and that the track moves less than a symbol in each frame"
+                .into(),
+            Self::NoisyLevels => "the detectors follow the track, but their levels are too noisy or \
+                                  uneven to learn; shade the row, keep its gap steady, lower its gain \
+                                  if the levels clip, or log bits"
+                .into(),
+            Self::Jump(index) => format!(
+                "the track is lost at the same place each time, near index {index}; either the part \
+                 is damaged there, or this is another part's track file and any fix may be wrong; \
+                 compare the fingerprint from {fingerprint} with its label"
+            ),
+            Self::Bursts => format!(
+                "the times come in bursts, as when a terminal stamps lines that a USB adapter hands \
+                 over together, so speeds are wrong and {max_speed} refuses sound frames; have the \
+                 device print its own time, and follow by {max_step} until then"
+            ),
+            Self::TurnsInDoubt => format!(
+                "turns may have been lost, since between two fixes the sensor jumped, restarted, or \
+                 had time for half a lap; log without gaps, and so often that {} allows less than \
+                 half a lap between frames",
+                if given.settings.max_step.is_some() { max_step } else { max_speed }
             ),
             Self::Mostly(refusal) => cure(refusal, given)
                 .or_else(|| way_to_look(refusal, given))

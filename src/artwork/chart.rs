@@ -1,6 +1,7 @@
 //! Pictures of what a decoder saw, for someone who is setting up a sensor.
 
 mod errors;
+mod row;
 
 use std::{
     collections::BTreeSet,

@@ -13,7 +13,7 @@ use super::{
     means::Means,
     record::{Calibration, Identity, Map},
     reference, ruler,
-    sensor::SensorLog,
+    sensor::{Arrangement, SensorLog},
     statistics::{mean, rounded},
     steady,
     trajectory::{Sample, Trajectory},
@@ -32,14 +32,16 @@ use crate::{
 /// Learns one installation from its frames, in time and memory that grow as they do.
 #[derive(Clone, Debug)]
 pub struct Calibrator {
+    /// With no calibration.
+    track: Track<'static>,
     identity: Identity,
     given: Settings,
     /// Of a strip's reference, in mm.
     unit: Option<f64>,
     log: Log,
-    /// Reads each frame as it comes, in the mounting that seems right so far.
+    /// Reads each frame as it comes, in the arrangement that seems right so far.
     encoder: Encoder<Track<'static>>,
-    settings: Settings,
+    arrangement: Arrangement,
     /// Whether it has placed a frame in each sector of the track.
     seen: [bool; SECTORS],
 }
@@ -52,14 +54,17 @@ impl Calibrator {
     /// If the track is too long, or the settings do not suit it.
     pub fn new(track: &Track, settings: Settings) -> Result<Self, CalibrationError> {
         let identity = Identity::of(track)?;
-        let encoder = Encoder::with_settings(track.clone().into_owned().uncalibrated(), settings)?;
+        let (track, arrangement) =
+            (track.clone().into_owned().uncalibrated(), Arrangement::of(settings));
+        let encoder = arrangement.encoder(&track, &identity)?;
         Ok(Self {
+            track,
             identity,
             given: settings,
             unit: None,
             log: Log::default(),
             encoder,
-            settings,
+            arrangement,
             seen: [false; SECTORS],
         })
     }
@@ -104,11 +109,11 @@ impl Calibrator {
                 self.given.reversed(mounting.reversed).inverted(mounting.inverted)
             };
             let places = |&settings: &Settings| {
-                Encoder::with_settings(self.track(), settings)
+                Encoder::with_settings(&self.track, settings)
                     .is_ok_and(|mut trial| trial.read((picture, origin)).is_ok())
             };
             if let Some(settings) = Mounting::ALL.map(mounted).into_iter().find(places) {
-                self.remount(settings)?;
+                self.rearrange(Arrangement::of(settings))?;
                 reading = self.encoder.read((picture, origin));
             }
         }
@@ -125,10 +130,9 @@ impl Calibrator {
     /// # Errors
     /// With what to do, if they are too few, or do not bear out the `means`.
     pub fn fit(&self, means: Means) -> Result<(Calibration, Findings), CalibrationError> {
-        let (mut calibration, settings) =
-            self.sensor_log().learn(self.identity.clone(), self.best_settings())?;
+        let (mut calibration, settings) = self.sensor_log().learn(&self.best_arrangement())?;
         let kind = calibration.sensor.frames;
-        let track = calibration.install(self.track().clone())?;
+        let track = calibration.install(self.track.clone())?;
         let results = self.log.read(&mut Encoder::with_settings(&track, settings)?);
         let samples = verdict::placed(&results)?;
         let foreign = results.iter().filter(|result| matches!(result, Err(Refusal::NotOnTrack)));
@@ -154,16 +158,13 @@ impl Calibrator {
         Ok((calibration, findings))
     }
 
-    fn track(&self) -> &Track<'static> {
-        self.encoder.track()
-    }
-
     fn sensor_log(&self) -> SensorLog<'_> {
-        SensorLog { track: self.track(), log: &self.log, given: self.given }
+        let Self { track, identity, log, given, .. } = self;
+        SensorLog { track, identity, log, given: *given }
     }
 
-    fn best_settings(&self) -> Settings {
-        self.sensor_log().best_settings().unwrap_or(self.settings)
+    fn best_arrangement(&self) -> Arrangement {
+        self.sensor_log().best_arrangement().unwrap_or_else(|| self.arrangement.clone())
     }
 
     fn push(&mut self, entry: Entry) -> Result<(), CalibrationError> {
@@ -171,9 +172,9 @@ impl Calibrator {
         let count = self.log.entries.len();
         let mut first_unread = count - 1;
         if count >= FIRST_REVIEW && count.is_power_of_two() {
-            let best = self.best_settings();
-            if best != self.settings {
-                self.remount(best)?;
+            let best = self.best_arrangement();
+            if best != self.arrangement {
+                self.rearrange(best)?;
                 first_unread = 0;
             }
         }
@@ -186,9 +187,9 @@ impl Calibrator {
         Ok(())
     }
 
-    fn remount(&mut self, settings: Settings) -> Result<(), CalibrationError> {
-        self.encoder = Encoder::with_settings(self.track().clone(), settings)?;
-        self.settings = settings;
+    fn rearrange(&mut self, arrangement: Arrangement) -> Result<(), CalibrationError> {
+        self.encoder = arrangement.encoder(&self.track, &self.identity)?;
+        self.arrangement = arrangement;
         self.seen = [false; SECTORS];
         Ok(())
     }
@@ -200,7 +201,7 @@ impl Calibrator {
         samples: &[Sample],
         findings: &mut Findings,
     ) -> Result<Map, CalibrationError> {
-        let track = self.track();
+        let track = &self.track;
         let trajectory = Trajectory::new(track, &usable(means, samples)?);
         let sites = trajectory.sites()?;
         if trajectory.samples.len() < MIN_FIXES {

@@ -12,11 +12,12 @@ use serde::Deserialize;
 use super::{
     error::CalibrationError,
     pixels::Pixels,
-    record::{Calibration, Identity, Map, Setup},
+    record::{Calibration, Identity, Map, Setup, Wiring},
 };
 use crate::locate::levels::Description;
 
-const FORMAT: i64 = 1;
+/// Format 2 adds a row's wiring and its curves. A file with neither is still written as format 1.
+const FORMAT: i64 = 2;
 const VALUES_PER_LINE: usize = 12;
 
 /// The file's tables. This is apart so that only `from_toml` reads them, which checks the format.
@@ -25,6 +26,7 @@ const VALUES_PER_LINE: usize = 12;
 struct Stored {
     track: Identity,
     sensor: Setup,
+    wiring: Option<Wiring>,
     scan: Option<Pixels>,
     row: Option<Description>,
     map: Map,
@@ -40,9 +42,9 @@ impl Calibration {
             |error: toml::de::Error| CalibrationError::File(error.to_string().trim_end().into());
         let mut table: toml::Table = text.parse().map_err(syntax)?;
         match table.remove("calibration").map(|format| format.as_integer()) {
-            Some(Some(FORMAT)) => Stored::deserialize(table).map_err(syntax),
+            Some(Some(1..=FORMAT)) => Stored::deserialize(table).map_err(syntax),
             Some(Some(other)) => Err(CalibrationError::File(format!(
-                "`calibration` is of format {other}, but this release reads {FORMAT}; upgrade onetrack"
+                "`calibration` is of format {other}, but this release reads up to {FORMAT}; upgrade onetrack"
             ))),
             _ => Err(CalibrationError::File(
                 "`calibration` is missing, so this is not a calibration file; make one with `onetrack calibrate`".into(),
@@ -52,11 +54,13 @@ impl Calibration {
 
     /// The text of the calibration file.
     pub fn to_toml(&self) -> String {
-        let Self { track, sensor, scan, row, map } = self;
+        let Self { track, sensor, wiring, scan, row, map } = self;
+        let curved = row.as_ref().filter(|row| row.is_curved());
         let mut file = File(
             "# A onetrack calibration. It holds until the part or the sensor is moved.\n".into(),
         );
-        file.key("calibration", FORMAT, "version of this file's layout");
+        let format = if wiring.is_some() || curved.is_some() { FORMAT } else { 1 };
+        file.key("calibration", format, "version of this file's layout");
         file.section("track");
         file.key("fingerprint", format!("{:?}", track.fingerprint), "as on the part's label");
         file.key("positions", track.positions, "symbols on the track");
@@ -65,6 +69,15 @@ impl Calibration {
         file.key("frames", format!("\"{:?}\"", sensor.frames).to_lowercase(), "what it gives");
         file.key("reversed", sensor.reversed, "whether it runs against the track");
         file.key("inverted", sensor.inverted, "whether it gives dark for light");
+        if let Some(wiring) = wiring {
+            file.section("wiring");
+            file.list(
+                "order",
+                &wiring.order,
+                "each detector's place in the frame, in the order in which they lie",
+            );
+            file.list("inverted", &wiring.inverted, "the places whose polarity is the opposite");
+        }
 
         file.section("map");
         let (whole, fine) =
@@ -110,6 +123,16 @@ impl Calibration {
             file.key("aperture", format!("{:?}", row.aperture), "symbols that each sees sharply");
             file.key("halo", format!("{:?}", row.halo), "the share of its light from further off");
             file.key("noise", format!("{:?}", row.noise), "as a share of the contrast");
+        }
+        if let Some(row) = curved {
+            file.list("half", &row.half, "how far towards dark each level is at half ink");
+            file.list(
+                "clip",
+                &row.clip,
+                "the ink that still reads as light; if negative, the reverse",
+            );
+            file.key("flicker", format!("{:?}", row.flicker), "how much the levels move together");
+            file.key("fading", format!("{:?}", row.fading), "how much the contrast varies");
         }
         file.0
     }

@@ -10,7 +10,7 @@ use super::{
     curve::Curve,
     means::Means,
     pixels::Pixels,
-    record::{Calibration, Setup},
+    record::{Calibration, Setup, Wiring},
     regression::{Regression, Sites},
     statistics::{deviation, mean},
     tables::fine_units,
@@ -45,6 +45,7 @@ pub struct Findings {
     outliers: usize,
     controls: usize,
     setup: Setup,
+    wiring: Option<Wiring>,
     scan: Option<Pixels>,
     /// Of a strip, the first and the last mm that were measured.
     span: Option<(f64, f64)>,
@@ -74,6 +75,7 @@ impl Findings {
             outliers: 0,
             controls: 0,
             setup: calibration.sensor,
+            wiring: calibration.wiring.clone(),
             scan: calibration.scan.clone(),
             span: None,
             is_closed: track.pattern().is_closed(),
@@ -148,7 +150,17 @@ impl Findings {
             } else {
                 ""
             };
-            return format!("{mounting}{learnt}");
+            let Some(Wiring { order, inverted }) = &self.wiring else {
+                return format!("{mounting}{learnt}");
+            };
+            let listed = |places: &[usize]| {
+                places.iter().map(|place| format!(" {place}")).collect::<String>()
+            };
+            let inverted = if inverted.is_empty() { " none".into() } else { listed(inverted) };
+            return format!(
+                "its detectors lie in the order{}, with{inverted} inverted{learnt}",
+                listed(order)
+            );
         };
         let uneven = 100.0 * deviation(gain.iter().copied());
         format!(

@@ -12,7 +12,7 @@ use super::{
     tuning::{MAX_FRAMES, MAX_SAMPLES, WINDOW_UNCERTAINTY},
 };
 use crate::{
-    Encoder, Reading, Refusal, Track, advice::OwnedFrame, encoder::AsTrack, frame::Origin,
+    Encoder, Reading, Refusal, advice::OwnedFrame, encoder::AsTrack, frame::Origin,
     track::CalibratedFor,
 };
 
@@ -102,7 +102,7 @@ impl Log {
     }
 
     /// For each entry, the sample that `encoder` makes of it, or why there is none.
-    pub(super) fn read(&self, encoder: &mut Encoder<&Track>) -> Vec<Result<Sample, Refusal>> {
+    pub(super) fn read(&self, encoder: &mut Encoder<impl AsTrack>) -> Vec<Result<Sample, Refusal>> {
         let sample = |entry: &Entry| {
             let reading = entry.read(encoder);
             Ok(Sample {

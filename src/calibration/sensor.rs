@@ -1,16 +1,17 @@
 //! Learning the sensor from a log, before any error is measured.
 //!
 //! Each mounting is tried on some of the frames, and the one that places most and moves them most
-//! smoothly wins. A row of analog detectors then learns itself as the log is read again and again.
+//! smoothly wins. If a row's bits show its wires to be out of order, that wiring is tried likewise.
+//! A row of analog detectors then learns itself as the log is read again and again.
 //! A line sensor has each pixel compared with the fits of its scans.
 
 use alloc::vec::Vec;
 
 use super::{
     error::CalibrationError,
-    log::{Entry, Log},
+    log::{Entry, Kept, Log},
     pixels::{Pixels, RealPixels},
-    record::{Calibration, Identity, Map, Setup},
+    record::{Calibration, Identity, Setup, Wiring},
     trajectory::Sample,
     tuning::{
         MIN_FIXES, PIXEL_ROUNDS, PIXEL_SCANS, ROW_ROUNDS, TRIAL_FRAMES, TRIAL_RUN_SCANS, TRIAL_RUNS,
@@ -18,21 +19,58 @@ use super::{
     verdict,
 };
 use crate::{
-    Encoder, Refusal, Settings, Track, encoder::Mounting, locate::levels::Description,
+    Encoder, Refusal, Settings, Track,
+    advice::{Chain, RowLog},
+    encoder::Mounting,
+    locate::levels::Description,
     track::CalibratedFor,
 };
 
 /// A log of a track, with what its user has said of the sensor.
 pub(super) struct SensorLog<'a> {
     pub(super) track: &'a Track<'static>,
+    pub(super) identity: &'a Identity,
     pub(super) log: &'a Log,
     pub(super) given: Settings,
 }
 
+/// How a sensor is to be read.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Arrangement {
+    pub(super) settings: Settings,
+    /// The kind of a row that is out of order, and its wiring.
+    pub(super) wiring: Option<(CalibratedFor, Wiring)>,
+}
+
+impl Arrangement {
+    pub(super) const fn of(settings: Settings) -> Self {
+        Self { settings, wiring: None }
+    }
+
+    /// An encoder that reads `track`, which is known by this `identity`, in this way.
+    pub(super) fn encoder(
+        &self,
+        track: &Track<'static>,
+        identity: &Identity,
+    ) -> Result<Encoder<Track<'static>>, CalibrationError> {
+        let mut track = track.clone().uncalibrated();
+        if let Some((frames, _)) = self.wiring {
+            track = self.calibration(identity, frames).install(track)?;
+        }
+        Ok(Encoder::with_settings(track, self.settings)?)
+    }
+
+    fn calibration(&self, identity: &Identity, frames: CalibratedFor) -> Calibration {
+        let Mounting { reversed, inverted } = self.settings.mounting;
+        let wiring = self.wiring.clone().map(|(_, wiring)| wiring);
+        Calibration::bare(identity.clone(), Setup { frames, reversed, inverted }, wiring)
+    }
+}
+
 impl SensorLog<'_> {
-    /// The given settings, with the pixels and the mounting that suit the frames. Pictures are not
-    /// kept, so for those there is nothing to try.
-    pub(super) fn best_settings(&self) -> Option<Settings> {
+    /// The given settings, with the pixels, the mounting and the wiring that suit the frames.
+    /// Pictures are not kept, so for those there is nothing to try.
+    pub(super) fn best_arrangement(&self) -> Option<Arrangement> {
         let entries = &self.log.entries;
         let count = entries.len();
         match self.log.kind() {
@@ -42,31 +80,28 @@ impl SensorLog<'_> {
                 let parts = entries.chunks(count.div_ceil(TRIAL_RUNS).max(TRIAL_RUN_SCANS));
                 let runs: Vec<_> =
                     parts.map(|part| &part[..part.len().min(TRIAL_RUN_SCANS)]).collect();
-                Some(self.best_mounting(self.given.pixels(real.range), &runs))
+                self.best_of(mountings(self.given.pixels(real.range)), &runs)
             }
-            _ => {
+            kind => {
                 let middle =
                     &entries[count.saturating_sub(TRIAL_FRAMES) / 2..][..count.min(TRIAL_FRAMES)];
-                Some(self.best_mounting(self.given, &[middle]))
+                self.best_of(mountings(self.given).chain(self.wirings(kind?)), &[middle])
             }
         }
     }
 
-    /// A calibration with no errors yet, and the `settings` that go with it.
+    /// A calibration with no errors yet, and the settings that go with it.
     pub(super) fn learn(
         &self,
-        track: Identity,
-        mut settings: Settings,
+        arrangement: &Arrangement,
     ) -> Result<(Calibration, Settings), CalibrationError> {
-        let mut encoder = Encoder::with_settings(self.track, settings)?;
+        let mut encoder = arrangement.encoder(self.track, self.identity)?;
         let results = self.log.read(&mut encoder);
         let Some(frames) = self.log.kind() else {
             return Err(CalibrationError::FewFixes { placed: 0, frames: results.len() });
         };
-        let Mounting { reversed, inverted } = settings.mounting;
-        let sensor = Setup { frames, reversed, inverted };
-        let mut calibration =
-            Calibration { track, sensor, scan: None, row: None, map: Map::default() };
+        let (mut calibration, mut settings) =
+            (arrangement.calibration(self.identity, frames), arrangement.settings);
 
         // A row refuses its first frames, so it is judged only once it has been learnt.
         if frames == CalibratedFor::Levels {
@@ -89,7 +124,7 @@ impl SensorLog<'_> {
         Ok((calibration, settings))
     }
 
-    fn learn_row(&self, encoder: &mut Encoder<&Track>) -> Result<Description, CalibrationError> {
+    fn learn_row(&self, encoder: &mut Encoder<Track>) -> Result<Description, CalibrationError> {
         for _ in 0..ROW_ROUNDS {
             encoder.restart();
             verdict::placed(&self.log.read(encoder))?;
@@ -114,24 +149,40 @@ impl SensorLog<'_> {
         RealPixels::of(scans, given)
     }
 
-    /// `settings`, in the mounting that scores best over `runs`. What they say of it already is
-    /// kept, and the simplest wins a tie.
-    fn best_mounting(&self, settings: Settings, runs: &[&[Entry]]) -> Settings {
-        let given = settings.mounting;
-        let keeps_given = |mounting: &Mounting| {
-            mounting.reversed >= given.reversed && mounting.inverted >= given.inverted
+    /// If the frames are of a row whose wires seem out of order, that order from each end and in each
+    /// polarity.
+    fn wirings(&self, kind: CalibratedFor) -> Vec<Arrangement> {
+        let mut row = RowLog::default();
+        for entry in &self.log.entries {
+            if let (Kept::Frame(frame), true) = (&entry.frame, row.len() < TRIAL_FRAMES) {
+                row.push(frame.frame(), None);
+            }
+        }
+        let is_row = matches!(kind, CalibratedFor::Windows | CalibratedFor::Levels)
+            && self.track.pattern().alphabet() == 2;
+        let wired = |chain: &Chain, way: Mounting| Arrangement {
+            settings: self.given,
+            wiring: Some((kind, Wiring::of(&chain.wires(way.reversed, way.inverted)))),
         };
+        let chain = is_row.then(|| row.chain()).flatten().filter(|chain| !chain.is_plain());
+        chain.map_or(Vec::new(), |chain| Mounting::ALL.map(|way| wired(&chain, way)).into())
+    }
+
+    /// The arrangement that scores best over `runs`. The first wins a tie.
+    fn best_of(
+        &self,
+        arrangements: impl DoubleEndedIterator<Item = Arrangement>,
+        runs: &[&[Entry]],
+    ) -> Option<Arrangement> {
         // Of equals, `max_by_key` gives the last.
-        (Mounting::ALL.into_iter().filter(keeps_given).rev())
-            .map(|mounting| settings.reversed(mounting.reversed).inverted(mounting.inverted))
-            .max_by_key(|&settings| runs.iter().map(|run| self.score(settings, run)).sum::<usize>())
-            .unwrap_or(settings)
+        (arrangements.rev())
+            .max_by_key(|tried| runs.iter().map(|run| self.score(tried, run)).sum::<usize>())
     }
 
     /// One for each frame that is placed, and one more if its step is like the last. Any bare
     /// window is somewhere in every mounting, so only its motion tells.
-    fn score(&self, settings: Settings, run: &[Entry]) -> usize {
-        let Ok(mut encoder) = Encoder::with_settings(self.track, settings) else { return 0 };
+    fn score(&self, arrangement: &Arrangement, run: &[Entry]) -> usize {
+        let Ok(mut encoder) = arrangement.encoder(self.track, self.identity) else { return 0 };
         let pattern = self.track.pattern();
         let indexes: Vec<u64> =
             run.iter().filter_map(|entry| entry.read(&mut encoder).index).collect();
@@ -144,14 +195,18 @@ impl SensorLog<'_> {
     }
 }
 
+/// `settings` in each mounting, the simplest first. What they say of it already is kept.
+fn mountings(settings: Settings) -> impl DoubleEndedIterator<Item = Arrangement> {
+    let given = settings.mounting;
+    (Mounting::ALL.into_iter())
+        .filter(move |way| way.reversed >= given.reversed && way.inverted >= given.inverted)
+        .map(move |way| Arrangement::of(settings.reversed(way.reversed).inverted(way.inverted)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{
-        advice::OwnedFrame,
-        calibration::{fixtures::disc, log::Kept},
-        frame::Origin,
-    };
+    use crate::{advice::OwnedFrame, calibration::fixtures::disc, frame::Origin};
 
     #[test]
     fn the_mounting_of_bare_windows_is_told_by_their_motion() {
@@ -170,7 +225,10 @@ mod tests {
                 log.push(Entry { frame, origin: Origin::default(), reference: None }).unwrap();
             }
             let found = |given| {
-                SensorLog { track: &track, log: &log, given }.best_settings().unwrap().mounting
+                let identity = &Identity::of(&track).unwrap();
+                let best =
+                    SensorLog { track: &track, identity, log: &log, given }.best_arrangement();
+                best.unwrap().settings.mounting
             };
             assert_eq!(found(Settings::new()), mounting);
             assert!(found(Settings::new().reversed(true)).reversed, "what was given is kept");

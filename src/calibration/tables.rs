@@ -11,7 +11,7 @@ use super::{
     curve::{Curve, Domain},
     error::CalibrationError,
     pixels::Pixels,
-    record::{Calibration, Identity, Map},
+    record::{Calibration, Identity, Map, Wiring},
     statistics::rounded,
 };
 use crate::{
@@ -218,7 +218,7 @@ impl Calibration {
                     Some(Ok(detectors)) => (None, detectors),
                     _ => {
                         return fault(
-                            "`light`, `dark` and `place` have a value for each of up to 32 detectors",
+                            "`light`, `dark`, `place`, and any `half` and `clip` have a value for each of up to 32 detectors",
                         );
                     }
                 }
@@ -229,6 +229,16 @@ impl Calibration {
                 );
             }
         };
+        let is_row = matches!(self.sensor.frames, CalibratedFor::Windows | CalibratedFor::Levels);
+        let wires = match self.wiring.as_ref().map(Wiring::wires) {
+            None => vec![],
+            Some(Some(wires)) if is_row && track.pattern().alphabet() == 2 => wires,
+            _ => {
+                return fault(
+                    "`[wiring]` is for a row of up to 64 detectors, and its `order` has each place once",
+                );
+            }
+        };
         let installation = Installation {
             calibrated_for: self.sensor.frames,
             reversed: self.sensor.reversed,
@@ -236,6 +246,7 @@ impl Calibration {
             map: self.map.table(&track)?,
             lens,
             responses: responses.into(),
+            wires: wires.into(),
         };
         track.installed(Some(installation)).ok_or(CalibrationError::LongTrack)
     }

@@ -81,7 +81,7 @@ impl Read for Window {
         Context { micros, .. }: Context,
     ) -> Reading {
         let result = encoder.place_word(self, micros);
-        encoder.conclude(result, Grain::Symbol, micros)
+        encoder.conclude(result, Grain::Symbol(self.length), micros)
     }
 }
 
@@ -92,7 +92,7 @@ impl<S: BitStore, O: BitOrder> Read for Window<&BitSlice<S, O>> {
         Context { micros, .. }: Context,
     ) -> Reading {
         let result = encoder.place_unpacked(self, true, micros);
-        encoder.conclude(result, Grain::Symbol, micros)
+        encoder.conclude(result, Grain::Symbol(self.length), micros)
     }
 }
 
@@ -103,7 +103,7 @@ impl Read for &[Option<u8>] {
         Context { micros, .. }: Context,
     ) -> Reading {
         let result = encoder.place_unpacked(self, false, micros);
-        encoder.conclude(result, Grain::Symbol, micros)
+        encoder.conclude(result, Grain::Symbol(self.len()), micros)
     }
 }
 
@@ -149,7 +149,7 @@ impl<S: Sample> Read for QuickScan<'_, S> {
         encoder: &mut Encoder<T>,
         Context { micros, .. }: Context,
     ) -> Reading {
-        let result = encoder.place_quickly(self.0, micros).map(|located| located.fix());
+        let result = encoder.place_quickly(self.0, micros);
         encoder.conclude(result, Grain::Fine, micros)
     }
 }
@@ -174,7 +174,7 @@ impl Read for Refusal {
     ) -> Reading {
         encoder.state.head.miss();
         encoder.pass_time(micros);
-        encoder.conclude(Err(self), Grain::Symbol, micros)
+        encoder.conclude(Err(self), Grain::Symbol(0), micros)
     }
 }
 

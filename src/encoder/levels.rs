@@ -3,7 +3,10 @@
 //! The row's model, from the calibration if there is one, turns the levels into a window. That is
 //! placed like any other, by the motion or by itself, and the row then gives the fraction.
 
-use super::{AsTrack, Encoder, part::installation};
+use super::{
+    AsTrack, Encoder,
+    part::{installation, wires},
+};
 use crate::{
     Fix, LineCode, Refusal,
     locate::{
@@ -30,7 +33,12 @@ impl<T: AsTrack> Encoder<T> {
         samples: &[S],
         micros: Option<u64>,
     ) -> Result<Fix, Refusal> {
-        let (fix, located) = self.locate_levels(samples, micros)?;
+        let (fix, located) = self.locate_levels(samples, micros).inspect_err(|refusal| {
+            // A dead detector spoils levels as noise does, and the window then never reaches the track.
+            if matches!(refusal, Refusal::NoCode) {
+                self.state.trust.note_doubt();
+            }
+        })?;
         Ok(self.state.row.finish(
             fix,
             located,
@@ -61,7 +69,8 @@ impl<T: AsTrack> Encoder<T> {
         {
             self.state.row.adopt(detectors);
         }
-        let levels = Values::levels(samples, mounting.reversed, mounting.inverted)?;
+        let wires = wires(&self.track, samples.len())?;
+        let levels = Values::levels(samples, wires, mounting.reversed, mounting.inverted)?;
         let symbols = self.state.row.symbols(&levels, pattern.order())?;
         if self.promise.is_given() {
             let (row, tracker) = (&mut self.state.row, &mut self.state.tracker);

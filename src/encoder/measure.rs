@@ -1,7 +1,8 @@
-//! From a fix to a reading: motion, the error map, the zero and units; and the reading at a later
-//! instant.
+//! From a fix to a reading: trust, motion, the error map, the zero and units; and the reading at a
+//! later instant.
 //!
-//! A followed fix that has a time first goes to the speedometer. The error map then gives its true
+//! Every result is entered in the account of trust, which may withhold `checked`. A followed fix
+//! that has a time then goes to the speedometer. The error map then gives its true
 //! position, and the datum counts that from the zero. A prediction moves the last fix on at its
 //! speed, and measures the result in the same way.
 
@@ -12,7 +13,10 @@ use super::{
 };
 use crate::{
     Direction, Fix, Refusal,
-    locate::{Datum, Motion, motion::FRACTION_BITS},
+    locate::{
+        Datum, Motion,
+        motion::{Entry, FRACTION_BITS},
+    },
     track::installation::ErrorMap,
 };
 
@@ -91,11 +95,25 @@ impl<T: AsTrack> Encoder<T> {
         micros: Option<u64>,
     ) -> Reading {
         let seconds = micros.map(|_| self.state.clock.elapsed() as f64 / 1e6);
-        let fix = match result {
+        let state = &mut self.state;
+        let mut fix = match result {
             Ok(fix) => fix,
-            Err(refusal) => return Reading { seconds, ..Reading::refused(refusal) },
+            Err(refusal) => {
+                if !state.tracker.is_repeat() {
+                    state.trust.note_refusal(&refusal);
+                }
+                return Reading { seconds, ..Reading::refused(refusal) };
+            }
         };
-        let (state, placed) = (&mut self.state, Placed { fix, grain });
+        let entry = Entry {
+            index: fix.index,
+            symbols: Placed { fix, grain }.symbols(),
+            is_linked: is_followed.then(|| state.tracker.is_linked()),
+            overruled: if fix.corrected > 0 { state.tracker.overruled() } else { None },
+        };
+        fix.checked &= state.trust.note_fix(self.track.pattern(), entry);
+
+        let placed = Placed { fix, grain };
         state.first.get_or_insert(fix);
         let mut speed = None;
         if is_followed && micros.is_some() {
@@ -143,10 +161,13 @@ impl<T: AsTrack> Encoder<T> {
             None => self.true_position(first),
         };
         let datum = Datum::new(zero, self.settings.direction);
-        let travel = datum.measure_at(pattern, fix, self.true_position(fix));
-        let turns = travel
-            .turns
-            .saturating_sub(datum.measure_at(pattern, first, self.true_position(first)).turns);
+        let travel_to = |fix: &Fix| {
+            let travel = datum.measure_at(pattern, fix, self.true_position(fix));
+            if self.settings.signed { travel.signed(pattern) } else { travel }
+        };
+        let travel = travel_to(fix);
+        let turns =
+            travel.turns.saturating_sub(travel_to(first).turns).saturating_add(self.settings.turns);
         let velocity = fix.motion.map_or(0.0, |motion| motion.velocity) * self.slope(fix);
         let (degrees, mm) = match track {
             Some(track) => {
@@ -161,12 +182,13 @@ impl<T: AsTrack> Encoder<T> {
         };
         Reading {
             index: Some(fix.index),
-            position: (grain != Grain::Symbol).then(|| fix.position()),
+            position: (!matches!(grain, Grain::Symbol(_))).then(|| fix.position()),
             degrees,
             mm,
             turns: fix.motion.and(Some(turns)),
             velocity: fix.motion.and(Some(counted(velocity))),
             reacquired: fix.motion.is_some_and(|motion| motion.reacquired),
+            turns_in_doubt: fix.motion.is_some_and(|motion| motion.turns_in_doubt),
             checked: fix.checked,
             corrected: fix.corrected,
             between: fix.between,

@@ -1,13 +1,14 @@
 //! The front door: settings go in once, then any frame goes in and one [`Reading`] comes out.
 //!
 //! ```text
-//! frame -> mounting -> locate or vision -> motion -> error map -> zero -> reading
+//! frame -> mounting -> locate or vision -> motion -> trust -> error map -> zero -> reading
 //! ```
 
 mod input;
 mod levels;
 mod measure;
 mod mounting;
+mod orientation;
 mod part;
 #[cfg(feature = "alloc")]
 mod pictures;
@@ -39,7 +40,7 @@ use crate::{
     Fix, Refusal,
     locate::{
         levels::Row,
-        motion::{Clock, Gap, Promise, Register, Speedometer, Tracker},
+        motion::{Clock, Gap, Promise, Register, Speedometer, Tracker, Trust},
         scan::{Start, quick::Trail},
     },
 };
@@ -102,6 +103,9 @@ struct State {
     missed: u32,
     clock: Clock,
     tracker: Tracker,
+    trust: Trust,
+    /// Whether a scan or a picture has shown a stretch that the track does not have backwards.
+    is_oriented: bool,
     head: Register,
     row: Row,
     speedometer: Speedometer,
@@ -146,6 +150,8 @@ impl<T: AsTrack> Encoder<T> {
             missed: 0,
             clock: Clock::default(),
             tracker: Tracker::new(),
+            trust: Trust::default(),
+            is_oriented: false,
             head: Register::NEW,
             row: Row::NEW,
             speedometer: Speedometer::default(),
@@ -246,6 +252,13 @@ impl<T: AsTrack> Encoder<T> {
             interval,
             interval.is_some_and(|interval| state.clock.is_pause(interval)),
         )
+    }
+
+    /// Holds the fix of a scan or a picture to the motion so far, and to the sensor's direction.
+    fn confirm_view(&mut self, fix: Fix) -> Result<Fix, Refusal> {
+        let fix = self.confirm(fix)?;
+        let symbols = fix.evidence.map_or(0, |evidence| evidence.symbols);
+        Ok(Fix { checked: fix.checked && self.is_oriented(&fix, symbols), ..fix })
     }
 
     /// Holds a fix that was found by itself to the motion so far, if the sensor is followed.

@@ -34,7 +34,7 @@ impl Mounting {
     ];
 
     #[inline]
-    pub(super) const fn word(self, window: Window) -> Window {
+    pub(crate) const fn word(self, window: Window) -> Window {
         let window = if self.reversed { window.reversed() } else { window };
         if self.inverted { window.inverted() } else { window }
     }

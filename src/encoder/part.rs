@@ -29,6 +29,17 @@ pub(crate) fn installation(track: &impl AsTrack) -> Option<&Installation<'_>> {
     track.track()?.installation()
 }
 
+/// The wires of a row of so many `detectors`; none if they are in order.
+#[inline(always)]
+pub(super) fn wires(track: &impl AsTrack, detectors: usize) -> Result<&[u8], Mismatch> {
+    let wires = installation(track).map_or(&[][..], |known| &known.wires);
+    if wires.is_empty() || wires.len() == detectors {
+        Ok(wires)
+    } else {
+        Err(Mismatch::OtherRow(wires.len()))
+    }
+}
+
 /// Another sensor has another mounting, zero and errors, so its calibration would mislead.
 #[inline(always)]
 pub(super) fn check_kind(track: &impl AsTrack, kind: CalibratedFor) -> Result<(), Mismatch> {

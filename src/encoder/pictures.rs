@@ -49,7 +49,7 @@ impl Read for &Sighting {
         encoder: &mut Encoder<T>,
         Context { micros, .. }: Context,
     ) -> Reading {
-        let result = encoder.arrive(micros).and_then(|()| encoder.confirm(self.result()?));
+        let result = encoder.arrive(micros).and_then(|()| encoder.confirm_view(self.result()?));
         encoder.conclude(result, Grain::Fine, micros)
     }
 }

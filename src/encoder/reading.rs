@@ -43,7 +43,7 @@ pub struct Reading {
     pub index: Option<u64>,
     /// In symbols from the start of the track, for a frame that is finer than a symbol.
     pub position: Option<f64>,
-    /// From the zero, on a disc or a drum: from 0 to below 360.
+    /// From the zero, on a disc or a drum: from 0 to below 360, or if signed from -180 to below 180.
     pub degrees: Option<f64>,
     /// From the zero, on a strip or a drum.
     pub mm: Option<f64>,
@@ -54,7 +54,7 @@ pub struct Reading {
     /// Set on the first fix after the track was lost. `turns` then assumes the shortest way round.
     pub reacquired: bool,
     /// Whether anything vouches for the fix. If not, one misread symbol could have moved it
-    /// without a sign.
+    /// without a sign, or the frames before it fitted so badly that it may fit by luck.
     pub checked: bool,
     /// How many symbols were read wrongly and overruled.
     pub corrected: u32,
@@ -78,6 +78,9 @@ pub struct Reading {
     pub speed: Option<f64>,
     /// When following windows: whether the sensor was between two symbols, and saw some of each.
     pub between: bool,
+    /// When following: whether `turns` may be out. It is set once the sensor may have gone half a
+    /// lap unseen, as in a long gap, at a restart or in a jump, and it stays set.
+    pub turns_in_doubt: bool,
 }
 
 /// The value of one field of a [`Reading`].
@@ -127,6 +130,7 @@ impl Reading {
             seconds: None,
             speed: None,
             between: false,
+            turns_in_doubt: false,
         }
     }
 
@@ -175,6 +179,7 @@ impl Reading {
         each("seconds", self.seconds.map(Value::Real));
         each("speed", self.speed.map(Value::Real));
         each("between", self.between.then_some(Value::Flag(true)));
+        each("turns_in_doubt", self.turns_in_doubt.then_some(Value::Flag(true)));
     }
 }
 

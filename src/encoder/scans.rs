@@ -50,7 +50,7 @@ impl<T: AsTrack> Encoder<T> {
         lent: Option<&mut [f32]>,
     ) -> Result<Fix, Refusal> {
         if self.settings.quick {
-            return self.place_quickly(samples, micros).map(|located| located.fix());
+            return self.place_quickly(samples, micros);
         }
         self.arrive(micros)?;
         let (scanner, samples) = (
@@ -72,7 +72,7 @@ impl<T: AsTrack> Encoder<T> {
             _ => scanner.measure(samples, workspace)?,
         };
         optics.last_scan = fix.evidence.map(|evidence| (evidence.scale, start));
-        self.confirm(fix)
+        self.confirm_view(fix)
     }
 
     #[inline(always)]
@@ -80,14 +80,15 @@ impl<T: AsTrack> Encoder<T> {
         &mut self,
         samples: &[S],
         micros: Option<u64>,
-    ) -> Result<Located, Refusal> {
+    ) -> Result<Fix, Refusal> {
         self.arrive(micros)?;
         let located = self.locate_quickly(samples)?;
         if self.promise.is_given() {
             self.state.optics.trail = Some(located.trail);
             self.state.tracker.confirm_at(self.track.pattern(), &located.coarse(), located.spot)?;
         }
-        Ok(located)
+        let (coarse, fix) = (located.coarse(), located.fix());
+        Ok(Fix { checked: fix.checked && self.is_oriented(&coarse, located.symbols), ..fix })
     }
 
     /// Apart, so that its signal is off the stack before the tracker is on it.

@@ -72,6 +72,9 @@ pub enum SettingsError {
     /// A zero or a direction was given for a pattern with no shape.
     #[error("a zero and counting down move degrees and mm, which need a track; give one")]
     NoShape,
+    /// Signed angles or a first turn were asked for, and the track does not go round.
+    #[error("signed angles and turns need a disc or a drum; leave those settings out")]
+    NoTurns,
     /// The mounting or the pixels are not those of the track's calibration.
     #[error("the calibration has another mounting or other pixels; leave those settings out")]
     Calibrated,
@@ -101,6 +104,9 @@ pub struct Settings {
     pub(super) max_age: Option<u64>,
     zero: Zero,
     pub(crate) direction: Direction,
+    pub(crate) signed: bool,
+    /// The turn of the first fix.
+    pub(crate) turns: i64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -130,6 +136,8 @@ impl Settings {
             max_age: None,
             zero: Zero::Start,
             direction: Direction::Forward,
+            signed: false,
+            turns: 0,
         }
     }
 
@@ -212,6 +220,17 @@ impl Settings {
         }
     }
 
+    /// Says whether degrees run from -180 to below 180, as a joint wants them. `turns` then changes
+    /// half a lap from the zero, and a drum's millimetres have either sign too.
+    pub const fn signed(self, signed: bool) -> Self {
+        Self { signed, ..self }
+    }
+
+    /// Puts the first fix on this turn, such as one that was saved before the power went off.
+    pub const fn turns(self, turns: i64) -> Self {
+        Self { turns, ..self }
+    }
+
     /// The same with no promise, so that each frame is placed by itself.
     pub(crate) const fn unfollowed(self) -> Self {
         Self { max_step: None, max_speed: None, ..self }
@@ -240,8 +259,10 @@ impl Settings {
     #[inline(always)]
     pub(crate) fn zero_on(&self, track: &impl AsTrack) -> Result<Option<f64>, SettingsError> {
         let is_moved = self.zero != Zero::Start || self.direction == Direction::Backward;
+        let has_laps = track.track().is_some() && track.pattern().is_closed();
         match self.zero {
             _ if is_moved && track.track().is_none() => Err(SettingsError::NoShape),
+            _ if (self.signed || self.turns != 0) && !has_laps => Err(SettingsError::NoTurns),
             Zero::Start => Ok(Some(0.0)),
             Zero::At(place, Unit::Symbols) => {
                 Unit::Symbols.to_symbols(place, track).map(|place| Some(corrected(place, track)))

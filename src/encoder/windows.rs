@@ -1,10 +1,10 @@
 //! Windows, raw cells and the steps of a one-bit head.
 //!
-//! Each is first turned the right way round. A followed window that fits a word is offered to the
+//! Each is first put in order and turned the right way round. A followed window that fits a word is offered to the
 //! tracker's fast path, and otherwise goes to its full search. One that is not followed goes to the
 //! locator. Cells are always placed by themselves, and then held to the motion.
 
-use super::{AsTrack, Encoder, Reading, resolution::Grain};
+use super::{AsTrack, Encoder, Reading, part::wires, resolution::Grain};
 use crate::{
     Direction, Fix, LineCode, Locator, Refusal,
     frame::{Seen, Window},
@@ -24,7 +24,7 @@ impl<T: AsTrack> Encoder<T> {
                 for index in &indexes[..batch.len()] {
                     self.pass_time(None);
                     let result = index.map(Fix::at).ok_or(Refusal::NotOnTrack);
-                    each(self.conclude(result, Grain::Symbol, None));
+                    each(self.conclude(result, Grain::Symbol(batch[0].length), None));
                 }
             } else {
                 batch.iter().for_each(|&window| each(self.read(window)));
@@ -55,6 +55,7 @@ impl<T: AsTrack> Encoder<T> {
         if self.promise.is_given()
             || self.settings.max_errors.is_some_and(|errors| errors > 0)
             || pattern.alphabet() != 2
+            || wires(&self.track, pattern.order()) != Ok(&[])
             || !windows.iter().all(is_bare)
         {
             return false;
@@ -74,8 +75,15 @@ impl<T: AsTrack> Encoder<T> {
         window: Window,
         micros: Option<u64>,
     ) -> Result<Fix, Refusal> {
-        let (gap, upright) = (self.next_gap(micros), self.settings.mounting.word(window));
-        let suits = self.promise.check(micros.is_some()).and_then(|()| self.check_bits(window));
+        let (gap, mut window) = (self.next_gap(micros), window);
+        let suits = self.promise.check(micros.is_some()).and_then(|()| {
+            self.check_bits(window)?;
+            if let wires @ [_, ..] = wires(&self.track, window.length)? {
+                window = window.rewired(wires);
+            }
+            Ok(())
+        });
+        let upright = self.settings.mounting.word(window);
         if let (Ok(()), Some(reach)) = (suits, gap.fast_reach())
             && let Some(fix) = self.state.tracker.follow_fast(self.track.pattern(), &upright, reach)
         {
@@ -102,6 +110,8 @@ impl<T: AsTrack> Encoder<T> {
         if is_bits {
             self.check_bits(window)?;
         }
+        // A row that has wires fits a word, so this is none of its frames.
+        wires(&self.track, usize::MAX)?;
         self.place(self.settings.mounting.window(self.track.pattern(), window))
     }
 
@@ -114,7 +124,7 @@ impl<T: AsTrack> Encoder<T> {
                 .place_cells(self.settings.mounting.window(self.track.pattern(), cells))?;
             self.confirm(fix)
         });
-        self.conclude(result, Grain::Cell, micros)
+        self.conclude(result, Grain::Cell(cells.len()), micros)
     }
 
     /// A head counts its own steps, so it is followed with no promise.
@@ -131,7 +141,8 @@ impl<T: AsTrack> Encoder<T> {
             state.tracker.step(pattern, &fix, is_continuous);
             fix
         });
-        self.conclude_as(true, result, Grain::Symbol, micros)
+        // A head's fix stands on the symbols that fill its register.
+        self.conclude_as(true, result, Grain::Symbol(self.track.pattern().order()), micros)
     }
 
     fn check_bits(&self, window: impl Seen) -> Result<(), Mismatch> {

@@ -18,6 +18,8 @@ pub(crate) enum Outcome {
     Placed(ReportedFix),
     /// With a number for the reason.
     Refused(u8),
+    /// Placed, after turns may have been lost. From format 3.
+    TurnsInDoubt(ReportedFix),
 }
 
 /// The fields of a reading that was placed.

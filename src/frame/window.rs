@@ -2,7 +2,7 @@
 
 use bitvec::{order::BitOrder, slice::BitSlice, store::BitStore};
 
-use crate::track::Fields;
+use crate::track::{Fields, Wire};
 
 /// The symbols that a row of detectors saw, one bit each, with 1 for dark.
 ///
@@ -55,6 +55,18 @@ impl Window {
         let unused = u64::BITS.saturating_sub(self.length as u32);
         let bits = self.bits.reverse_bits().unbounded_shr(unused);
         Self { bits, erased: self.erased.reverse_bits().unbounded_shr(unused), ..self }
+    }
+
+    /// The symbols in the order of the detectors that are on these `wires`.
+    #[inline(never)]
+    pub(crate) fn rewired(self, wires: &[u8]) -> Self {
+        let (mut bits, mut erased) = (0, 0);
+        for wire in wires.iter().map(|&wire| Wire(wire)) {
+            let shift = self.length.wrapping_sub(wire.place() + 1) as u32;
+            bits = bits << 1 | (self.bits.wrapping_shr(shift) & 1 ^ u64::from(wire.is_inverted()));
+            erased = erased << 1 | self.erased.wrapping_shr(shift) & 1;
+        }
+        Self { bits: bits & !erased, erased, ..self }
     }
 
     /// Dark for light.

@@ -12,6 +12,8 @@ use crate::{
 const SEAL: Seal = Seal { tag: b"", version: 1 };
 /// Format 2 adds levels and reports. Only they are sent in it, so that any other frame suits any reader.
 const SEAL_2: Seal = Seal { tag: b"", version: 2 };
+/// Format 3 adds a report whose turns are in doubt, and likewise only that is sent in it.
+const SEAL_3: Seal = Seal { tag: b"", version: 3 };
 /// COBS leaves this byte out of a frame, so that it can part frames.
 const DELIMITER: u8 = 0;
 /// A counter that jumps further than this has been reset.
@@ -187,8 +189,11 @@ impl WireEncoder {
             Payload::Step(symbol, direction) => Body::Step(symbol, direction),
             Payload::Report(report) => Body::Report(report.0),
         };
-        let seal =
-            if matches!(payload, Payload::Levels(_) | Payload::Report(_)) { SEAL_2 } else { SEAL };
+        let seal = match payload {
+            Payload::Report(Report(Outcome::TurnsInDoubt(_))) => SEAL_3,
+            Payload::Levels(_) | Payload::Report(_) => SEAL_2,
+            _ => SEAL,
+        };
         let message = Message { counter: self.counter, micros, body };
 
         // The message is sealed a little way in, and stuffed from there toward the start.
@@ -308,7 +313,8 @@ impl<'a> WireReader<'a> {
     fn end_frame(&mut self) -> Result<Arrival<'_>, Skip> {
         let stuffed = self.buffer.get_mut(..core::mem::take(&mut self.length)).ok_or(Skip::Long)?;
         let length = cobs::decode_in_place(stuffed).map_err(|_| Skip::Damaged)?;
-        let seal = if stuffed.first() == Some(&SEAL_2.version) { SEAL_2 } else { SEAL };
+        let is_its_own = |seal: &Seal| stuffed.first() == Some(&seal.version);
+        let seal = [SEAL_2, SEAL_3].into_iter().find(is_its_own).unwrap_or(SEAL);
         let Message { counter, micros, body }: Received =
             seal.open(&stuffed[..length]).map_err(|error| match error {
                 StoreError::UnknownVersion(_) => Skip::Version,

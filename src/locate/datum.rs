@@ -34,6 +34,19 @@ pub struct Travel {
     pub turns: i64,
 }
 
+impl Travel {
+    /// The same, from the nearest zero: from `-P/2` to below `P/2` on a closed track.
+    #[inline(always)]
+    pub(crate) fn signed(self, pattern: &Pattern) -> Self {
+        let length = pattern.last_index() as f64 + 1.0;
+        if pattern.is_closed() && self.position >= length / 2.0 {
+            Self { position: self.position - length, turns: self.turns.saturating_add(1) }
+        } else {
+            self
+        }
+    }
+}
+
 impl Datum {
     /// A datum at position `zero`, in symbols, that counts up in `direction`.
     pub const fn new(zero: f64, direction: Direction) -> Self {
@@ -81,6 +94,9 @@ mod tests {
                 let turns = distance.div_euclid(100.0) as i64;
                 let round = Travel { position: distance.rem_euclid(100.0), turns };
                 assert_eq!(datum.measure_at(disc.pattern(), &fix, position), round);
+                let signed = round.signed(disc.pattern());
+                assert_eq!(signed.position + 100.0 * signed.turns as f64, distance);
+                assert!((-50.0..50.0).contains(&signed.position));
                 let straight = Travel { position: distance, turns: 0 };
                 assert_eq!(datum.measure_at(strip.pattern(), &fix, position), straight);
             }

@@ -73,6 +73,8 @@ pub struct Motion {
     pub velocity: f32,
     /// Set on the first fix after the track was lost. `turns` then assumes the shortest way round.
     pub reacquired: bool,
+    /// Set from then on, since `turns` may be out by any number.
+    pub turns_in_doubt: bool,
 }
 
 /// Why a frame gives no [`Fix`].
@@ -201,6 +203,11 @@ pub enum Mismatch {
     /// A scan or a picture was given, and the calibration was made from another kind of frame.
     #[error("the calibration is for another kind of sensor; calibrate this one, or leave it out")]
     OtherKind,
+    /// A row has not as many detectors as its calibration has wires, whose number is given here.
+    #[error(
+        "the calibration is for a row of {0} detectors; log them as before, or calibrate again"
+    )]
+    OtherRow(usize),
     /// A device reports one of these, and not which.
     #[error("the device's track or calibration does not suit its sensor; export one that does")]
     OnDevice,

@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// The CSV's columns, in the order in which they were released. JSON has only those that apply.
-const COLUMNS: [&str; 27] = [
+const COLUMNS: [&str; 28] = [
     "status",
     "index",
     "position",
@@ -43,6 +43,7 @@ const COLUMNS: [&str; 27] = [
     "seconds",
     "speed",
     "between",
+    "turns_in_doubt",
 ];
 
 #[derive(Clone, Copy)]
@@ -89,7 +90,7 @@ fn for_each_field<'e>(record: &Record<'e>, mut each: impl FnMut(&'static str, Fi
     let &Record { file, origin, reading, .. } = record;
     reading.for_each_field(|name, value| {
         if let Some(value) = value {
-            each(name, Field::Value(tidy(name, value)));
+            each(name, Field::Value(tidy(name, value, record.end_of_turn)));
         }
     });
     if let Some(file) = file {
@@ -111,14 +112,14 @@ fn for_each_field<'e>(record: &Record<'e>, mut each: impl FnMut(&'static str, Fi
 
 /// Rounds off the digits that are only noise.
 #[inline]
-fn tidy<'v>(name: &str, value: Value<'v>) -> Value<'v> {
+fn tidy<'v>(name: &str, value: Value<'v>, end_of_turn: f64) -> Value<'v> {
     Value::Real(match (name, value) {
         ("velocity", Value::Real(step)) => (step * 1e4).round() / 1e4 + 0.0,
         ("speed", Value::Real(speed)) => rounded(speed, 6),
         (_, Value::Real(real)) if (1e-3..1e6).contains(&real.abs()) => {
             // Rounding must not start the next turn or symbol, which `turns` and `index` have not.
             let limit = match name {
-                "degrees" => 360.0,
+                "degrees" => end_of_turn,
                 "position" => real.floor() + 1.0,
                 _ => f64::INFINITY,
             };
@@ -173,15 +174,19 @@ mod tests {
     fn the_end_of_a_turn_is_not_rounded_up_to_the_next() {
         let track = Design::new(Shape::disc(80.0, 8.0)).positions(360).unwrap();
         let mut reading = Encoder::new(track).read(Window::packed(0b0_1101_0011, 9));
-        let nearly = Some(360.0 - 1e-11);
-        (reading.degrees, reading.position, reading.uncertainty) = (nearly, nearly, Some(0.01));
-        let record =
-            Record { file: None, origin: &Origin::default(), reading: &reading, view: None };
-        assert!(record.to_string().starts_with("359.9999°  position 359.9999 "), "{record}");
+        for (end, last) in [(360.0, 359), (180.0, 179)] {
+            let nearly = Some(end - 1e-11);
+            (reading.degrees, reading.position, reading.uncertainty) = (nearly, nearly, Some(0.01));
+            let (origin, reading) = (&Origin::default(), &reading);
+            let record = Record { file: None, origin, reading, view: None, end_of_turn: end };
+            let line = record.to_string();
+            assert!(line.starts_with(&format!("{last}.9999°  position {last}.9999 ")), "{line}");
 
-        let mut json = vec![];
-        record.write_json(&mut json);
-        let json = String::from_utf8(json).unwrap();
-        assert!(json.contains(r#""position":359.999999999,"degrees":359.999999999"#), "{json}");
+            let mut json = vec![];
+            record.write_json(&mut json);
+            let json = String::from_utf8(json).unwrap();
+            let fields = format!(r#""position":{last}.999999999,"degrees":{last}.999999999"#);
+            assert!(json.contains(&fields), "{json}");
+        }
     }
 }

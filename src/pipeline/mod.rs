@@ -69,6 +69,7 @@ use self::{run::Run, stream::Stream};
 pub use crate::media::is_named_as_picture;
 use crate::{
     Encoder, Track,
+    advice::Traces,
     frame::{Frame, LogBuffers, LogReader, Origin, ReferenceColumn, Skip, TextReader},
 };
 
@@ -180,6 +181,11 @@ impl<'p, T: SharedTrack, S: Sink> Pipeline<'p, T, S> {
     /// The counts so far, with no hints. Use it after an error, which says more than a hint would.
     pub fn counts(&self) -> Summary {
         self.run.output.tally.summary()
+    }
+
+    /// If the frames so far were of a row of detectors, each one beside what the track expects of it.
+    pub fn traces(&self) -> Option<Traces> {
+        self.run.output.tally.survey.traces(self.run.encoder)
     }
 
     /// Ends the run. To find its hints, the first frames may be tried again in other ways.

@@ -4,11 +4,12 @@ use alloc::{string::String, sync::Arc};
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{Error, Progress, Record, Sink, record::View, tally::Tally};
-use crate::{Reading, Refusal, advice::Dialect, frame::Origin};
+use crate::{Reading, Refusal, Settings, advice::Dialect, frame::Origin};
 
 pub(super) struct Output<'p, S> {
     sink: &'p mut S,
     dialect: Dialect,
+    end_of_turn: f64,
     pub(super) tally: Tally,
     /// The name of the file being read, if records are to have it.
     pub(super) file: Option<String>,
@@ -17,8 +18,15 @@ pub(super) struct Output<'p, S> {
 }
 
 impl<'p, S: Sink> Output<'p, S> {
-    pub(super) fn new(sink: &'p mut S, dialect: Dialect) -> Self {
-        Self { sink, dialect, tally: Tally::default(), file: None, bytes_read: Arc::default() }
+    pub(super) fn new(sink: &'p mut S, dialect: Dialect, settings: &Settings) -> Self {
+        Self {
+            sink,
+            dialect,
+            end_of_turn: if settings.signed { 180.0 } else { 360.0 },
+            tally: Tally::default(),
+            file: None,
+            bytes_read: Arc::default(),
+        }
     }
 
     #[inline]
@@ -38,7 +46,8 @@ impl<'p, S: Sink> Output<'p, S> {
             Some(View::Picture(picture, _)) => survey.count_picture(picture, reading),
             _ => survey.count(reading),
         }
-        self.sink.record(&Record { file: self.file.as_deref(), origin, reading, view })
+        let (file, end_of_turn) = (self.file.as_deref(), self.end_of_turn);
+        self.sink.record(&Record { file, origin, reading, view, end_of_turn })
     }
 
     pub(super) fn caught_up(&mut self, coverage: Option<&[bool]>) -> Result<(), S::Error> {

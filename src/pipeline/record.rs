@@ -22,6 +22,8 @@ pub struct Record<'r> {
     pub reading: &'r Reading,
     /// What a line sensor or a camera saw, for drawing.
     pub view: Option<View<'r>>,
+    /// The degrees at which the next turn starts, and to which a reading must not be rounded up.
+    pub(super) end_of_turn: f64,
 }
 
 /// What a sensor saw in one frame.
@@ -46,7 +48,7 @@ impl fmt::Display for Record<'_> {
             _ => {}
         }
         match reading.reason {
-            None => write_place(f, reading)?,
+            None => write_place(f, reading, self.end_of_turn)?,
             Some(reason) => write!(f, "{}: {reason}", reading.status.name())?,
         }
         for (i, index) in reading.candidates().iter().enumerate() {
@@ -56,10 +58,10 @@ impl fmt::Display for Record<'_> {
     }
 }
 
-fn write_place(f: &mut fmt::Formatter<'_>, reading: &Reading) -> fmt::Result {
+fn write_place(f: &mut fmt::Formatter<'_>, reading: &Reading, end_of_turn: f64) -> fmt::Result {
     let decimals = if reading.uncertainty.is_some() { 4 } else { 3 };
     if let Some(degrees) = reading.degrees {
-        write!(f, "{:.decimals$}°  ", short_of(360.0, degrees, decimals))?;
+        write!(f, "{:.decimals$}°  ", short_of(end_of_turn, degrees, decimals))?;
     }
     if let Some(mm) = reading.mm {
         write!(f, "{mm:.decimals$} mm  ")?;
@@ -73,7 +75,7 @@ fn write_place(f: &mut fmt::Formatter<'_>, reading: &Reading) -> fmt::Result {
         (None, _) => write!(f, "index {}", reading.index.unwrap_or_default())?,
     }
     if let (Some(turns), Some(_)) = (reading.turns, reading.degrees) {
-        write!(f, "  turn {turns}")?;
+        write!(f, "  turn {turns}{}", if reading.turns_in_doubt { "?" } else { "" })?;
     }
     if let Some(velocity) = reading.velocity {
         write!(f, "  {velocity:+.2}/frame")?;

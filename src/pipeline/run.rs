@@ -29,7 +29,7 @@ pub(super) struct Run<'p, T, S> {
 
 impl<'p, T: SharedTrack, S: Sink> Run<'p, T, S> {
     pub(super) fn new(encoder: &'p mut Encoder<T>, options: Options, sink: &'p mut S) -> Self {
-        let output = Output::new(sink, options.dialect);
+        let output = Output::new(sink, options.dialect, &encoder.settings());
         Self { encoder, lap: None, output, options, batch: Vec::new(), batch_origins: Vec::new() }
     }
 
@@ -164,6 +164,8 @@ impl<'p, T: SharedTrack, S: Sink> Run<'p, T, S> {
             (given.pixels != usual.pixels, names.pixels),
             (given.has_zero(), names.zero),
             (given.direction == Direction::Backward, names.count_down),
+            (given.signed, names.signed),
+            (given.turns != 0, names.turns),
             (self.options.reports == Reports::Refuse, names.calibration),
         ];
         settings.into_iter().find_map(|(is_given, name)| is_given.then_some(name))

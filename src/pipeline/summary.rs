@@ -20,6 +20,8 @@ pub struct Summary {
     pub ambiguous: u64,
     /// How many fitted none.
     pub unreadable: u64,
+    /// How many were placed after turns may have been lost.
+    pub turns_in_doubt: u64,
     /// How many were line scans.
     pub scans: u64,
     /// How many were pictures that could be searched.
@@ -76,6 +78,9 @@ impl fmt::Display for Summary {
         }
         if self.unreadable > 0 {
             write!(f, ", {} unreadable", self.unreadable)?;
+        }
+        if self.turns_in_doubt > 0 {
+            write!(f, "; turns in doubt in the last {}", counted(self.turns_in_doubt, "reading"))?;
         }
         for (count, noun, what) in self.losses().into_iter().filter(|&(count, ..)| count > 0) {
             write!(f, "; {} {what}", counted(count, noun))?;

@@ -66,6 +66,7 @@ impl Tally {
             unchecked: self.survey.unchecked(),
             ambiguous: self.survey.ambiguous(),
             unreadable: self.survey.unreadable(),
+            turns_in_doubt: self.survey.turns_in_doubt(),
             ..self.counts.clone()
         }
     }

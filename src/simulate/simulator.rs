@@ -26,13 +26,18 @@ use crate::Track;
 pub struct Simulator<'t> {
     pub(super) track: &'t Track<'t>,
     pub(super) part: PrintedPart,
+    /// How many frames of levels it has given, which is its clock.
+    pub(super) frames: u64,
+    /// Whether a loose wire is making contact.
+    pub(super) has_contact: bool,
     rng: ChaCha8Rng,
 }
 
 impl<'t> Simulator<'t> {
     /// A simulator of sensors that look at `track`.
     pub fn new(track: &'t Track<'t>, seed: u64) -> Self {
-        Self { track, part: PrintedPart::default(), rng: ChaCha8Rng::seed_from_u64(seed) }
+        let rng = ChaCha8Rng::seed_from_u64(seed);
+        Self { track, part: PrintedPart::default(), frames: 0, has_contact: true, rng }
     }
 
     /// Gives the part these faults. Positions are then the shaft's, and not quite the track's.

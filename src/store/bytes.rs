@@ -30,6 +30,12 @@ impl From<Vec<u8>> for Bytes<'_> {
     }
 }
 
+impl Default for Bytes<'_> {
+    fn default() -> Self {
+        Bytes::Lent(&[])
+    }
+}
+
 impl Deref for Bytes<'_> {
     type Target = [u8];
 

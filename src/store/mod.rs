@@ -5,4 +5,4 @@ mod seal;
 
 pub(crate) use bytes::Bytes;
 pub use seal::StoreError;
-pub(crate) use seal::{CHECKSUM, Raw, Seal, whole};
+pub(crate) use seal::{CHECKSUM, Raw, Seal};

@@ -89,7 +89,7 @@ impl Seal {
 }
 
 /// What `body` holds, with nothing after it.
-pub(crate) fn whole<'b, T: Deserialize<'b>>(body: &'b [u8]) -> Result<T, StoreError> {
+fn whole<'b, T: Deserialize<'b>>(body: &'b [u8]) -> Result<T, StoreError> {
     match postcard::take_from_bytes(body) {
         Ok((value, [])) => Ok(value),
         _ => Err(StoreError::Damaged),

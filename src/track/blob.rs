@@ -14,12 +14,14 @@ use super::{
 };
 use crate::{
     sequence::{Checkpoints, Decoder, Prefer, Sequence, StoredTable},
-    store::{Bytes, Raw, Seal, StoreError, whole},
+    store::{Bytes, Raw, Seal, StoreError},
 };
 
 const SEAL: Seal = Seal { tag: b"1TRK", version: 1 };
 /// Format 2 is format 1 and then a calibration.
 const CALIBRATED: Seal = Seal { version: 2, ..SEAL };
+/// Format 3 is format 2 and then a row's wires. Its detectors may have curves.
+const WIRED: Seal = Seal { version: 3, ..SEAL };
 
 // The types below are format 1. The order of their fields and variants is the format.
 
@@ -80,17 +82,12 @@ impl<'a> Track<'a> {
     /// # Errors
     /// As that has.
     pub fn from_page(page: &'a [u8]) -> Result<Self, StoreError> {
-        let after_body = match page.strip_prefix(SEAL.tag) {
-            Some([version, body @ ..]) if *version == CALIBRATED.version => {
-                postcard::take_from_bytes::<(Blob, Installation)>(body).map(|(_, rest)| rest)
-            }
-            Some([version, body @ ..]) if *version == SEAL.version => {
-                postcard::take_from_bytes::<Blob>(body).map(|(_, rest)| rest)
-            }
-            Some([version, ..]) => return Err(StoreError::UnknownVersion(*version)),
-            _ => return Err(StoreError::WrongFormat),
-        };
-        let padding = after_body.ok().and_then(|rest| rest.get(size_of::<u32>()..));
+        let (&version, body) = page
+            .strip_prefix(SEAL.tag)
+            .and_then(<[u8]>::split_first)
+            .ok_or(StoreError::WrongFormat)?;
+        let (_, _, after_body) = Blob::take(version, body)?;
+        let padding = after_body.get(size_of::<u32>()..);
         let blob = padding.and_then(|padding| page.get(..page.len() - padding.len()));
         Self::from_blob(blob.ok_or(StoreError::Damaged)?)
     }
@@ -130,6 +127,9 @@ impl<'a> Track<'a> {
     #[cfg(feature = "alloc")]
     pub fn to_blob(&self) -> Vec<u8> {
         match &self.installation {
+            Some(installation) if installation.needs_format_3() => {
+                sealed(&WIRED, &(Blob::of(self), installation, &installation.wires))
+            }
             Some(installation) => sealed(&CALIBRATED, &(Blob::of(self), installation)),
             None => sealed(&SEAL, &Blob::of(self)),
         }
@@ -141,6 +141,10 @@ fn sealed(seal: &Seal, body: &impl Serialize) -> Vec<u8> {
     let mut bytes = vec![0; seal.size(body)];
     seal.close(body, &mut bytes).expect("the buffer has the size that the seal asked for");
     bytes
+}
+
+fn take<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<(T, &'a [u8]), StoreError> {
+    postcard::take_from_bytes(bytes).map_err(|_| StoreError::Damaged)
 }
 
 impl From<StoredShape> for Shape {
@@ -156,14 +160,28 @@ impl From<StoredShape> for Shape {
 impl<'a> Blob<'a> {
     fn open(bytes: &'a [u8]) -> Result<(Self, Option<Installation<'a>>), StoreError> {
         let (version, body) = SEAL.unseal(bytes)?;
-        if !(SEAL.version..=CALIBRATED.version).contains(&version) {
-            return Err(StoreError::UnknownVersion(version));
-        }
-        match postcard::take_from_bytes(body) {
-            Ok((blob, rest)) if version == CALIBRATED.version => Ok((blob, Some(whole(rest)?))),
-            Ok((blob, [])) => Ok((blob, None)),
+        match Self::take(version, body)? {
+            (blob, installation, []) => Ok((blob, installation)),
             _ => Err(StoreError::Damaged),
         }
+    }
+
+    /// What a body of this `version` holds, and the bytes after it.
+    fn take(
+        version: u8,
+        body: &'a [u8],
+    ) -> Result<(Self, Option<Installation<'a>>, &'a [u8]), StoreError> {
+        if !(SEAL.version..=WIRED.version).contains(&version) {
+            return Err(StoreError::UnknownVersion(version));
+        }
+        let (blob, rest) = take(body)?;
+        if version < CALIBRATED.version {
+            return Ok((blob, None, rest));
+        }
+        let (installation, rest) = take::<Installation>(rest)?;
+        let (wires, rest) =
+            if version < WIRED.version { (Bytes::default(), rest) } else { take(rest)? };
+        Ok((blob, Some(Installation { wires, ..installation }), rest))
     }
 
     #[cfg(feature = "alloc")]

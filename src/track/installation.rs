@@ -2,10 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Wire;
 use crate::store::Bytes;
 
 /// The most positions of a track that is calibrated. A word then holds a place to 1/256 symbol.
 pub(crate) const MAX_POSITIONS: u64 = 1 << 24;
+
+/// This is set in the first byte of stored detectors if their curves follow.
+pub(crate) const CURVED_ROW: u8 = 0x80;
 
 // The order of the fields and variants below is the format of the blob.
 
@@ -40,6 +44,10 @@ pub(crate) struct Installation<'a> {
     /// For scans, the response of each real pixel. For levels, the detectors.
     #[serde(borrow)]
     pub(crate) responses: Bytes<'a>,
+    /// A [`Wire`] for each detector of a row; none if they are in order. It is undone before the
+    /// mounting. Only format 3 has it, after the rest.
+    #[serde(skip)]
+    pub(crate) wires: Bytes<'a>,
 }
 
 /// How the track falls on a line sensor.
@@ -70,15 +78,24 @@ impl Installation<'_> {
     pub(super) fn is_sound(&self, last: u64) -> bool {
         let ErrorMap { bits, spacing, ref entries, .. } = self.map;
         last < MAX_POSITIONS
+            && self.wires.len() <= Wire::MAX
             && u32::from(bits) == (last as u32).leading_zeros()
             && (1..32).contains(&spacing)
             && entries.len() / 4
                 == (((last as u32 + 1) << bits).wrapping_sub(1) >> spacing) as usize + 2
     }
 
+    /// Whether it holds anything that format 2 has no room for.
+    #[cfg(feature = "alloc")]
+    pub(super) fn needs_format_3(&self) -> bool {
+        let has_curves = self.calibrated_for == CalibratedFor::Levels
+            && self.responses.first().is_some_and(|first| first & CURVED_ROW != 0);
+        has_curves || !self.wires.is_empty()
+    }
+
     #[cfg(feature = "alloc")]
     pub(super) fn into_owned(self) -> Installation<'static> {
-        let Self { calibrated_for, reversed, inverted, map, lens, responses } = self;
+        let Self { calibrated_for, reversed, inverted, map, lens, responses, wires } = self;
         let ErrorMap { bits, spacing, zero, entries } = map;
         let map = ErrorMap { bits, spacing, zero, entries: entries.into_owned() };
         Installation {
@@ -88,6 +105,7 @@ impl Installation<'_> {
             map,
             lens,
             responses: responses.into_owned(),
+            wires: wires.into_owned(),
         }
     }
 }

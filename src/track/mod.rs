@@ -20,6 +20,7 @@ mod shape;
 mod spans;
 #[cfg(feature = "std")]
 mod uf2;
+mod wire;
 
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +34,7 @@ pub use installation::CalibratedFor;
 pub(crate) use installation::Installation;
 pub use pattern::Pattern;
 pub use shape::Shape;
+pub(crate) use wire::Wire;
 
 use crate::store::CHECKSUM;
 

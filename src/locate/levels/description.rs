@@ -5,9 +5,10 @@ use alloc::vec::Vec;
 use serde::Deserialize;
 
 use super::{
-    detectors::{Detector, Detectors, FINE_BITS},
+    detectors::{Detector, Detectors},
+    response::{Curve, Response},
     tuning::MIN_UPDATES,
-    values::{MAX_DETECTORS, ONE},
+    values::{FINE_BITS, MAX_DETECTORS, ONE},
 };
 
 /// Levels are in the sensor's unit, negated if it is inverted, and lengths in symbols.
@@ -20,6 +21,15 @@ pub(crate) struct Description {
     pub(crate) aperture: f64,
     pub(crate) halo: f64,
     pub(crate) noise: f64,
+    /// The rest are from format 2. Without them the detectors are straight, and the light steady.
+    #[serde(default)]
+    pub(crate) half: Vec<f64>,
+    #[serde(default)]
+    pub(crate) clip: Vec<f64>,
+    #[serde(default)]
+    pub(crate) flicker: f64,
+    #[serde(default)]
+    pub(crate) fading: f64,
 }
 
 /// One unit of the sensor, and one symbol, in the model's whole numbers.
@@ -34,37 +44,59 @@ impl Description {
             let detectors = detectors.each.iter().take(detectors.count());
             detectors.map(|detector| rounded(f64::from(part(detector)) / unit)).collect()
         };
+        let deviation = |variance: i32| rounded(libm::sqrt(variance.into()) / f64::from(ONE));
         (detectors.updates >= MIN_UPDATES).then(|| Self {
-            light: each(|detector| detector.light, SAMPLE),
-            dark: each(|detector| detector.dark, SAMPLE),
+            light: each(|detector| detector.response.light, SAMPLE),
+            dark: each(|detector| detector.response.dark, SAMPLE),
             place: each(|detector| detector.skew, SYMBOL),
             aperture: rounded(f64::from(detectors.aperture) / SYMBOL),
             halo: rounded(f64::from(detectors.halo) / SYMBOL),
-            noise: rounded(libm::sqrt(detectors.variance.into()) / f64::from(ONE)),
+            noise: deviation(detectors.variance),
+            half: each(|detector| detector.response.curve.half, SYMBOL),
+            clip: each(|detector| detector.response.curve.clip, SYMBOL),
+            flicker: deviation(detectors.offset_variance),
+            fading: deviation(detectors.dimming_variance),
         })
+    }
+
+    /// Whether it has any of what format 2 adds.
+    #[cfg(feature = "std")]
+    pub(crate) fn is_curved(&self) -> bool {
+        !(self.half.is_empty() && self.clip.is_empty() && self.flicker == 0.0 && self.fading == 0.0)
     }
 
     /// None unless each list has a value for each of as many detectors as a row may have.
     pub(crate) fn detectors(&self) -> Option<Detectors> {
         let count = self.light.len();
-        let noise = self.noise * f64::from(ONE);
+        let variance =
+            |deviation: f64| libm::round(deviation * deviation * f64::from(ONE * ONE)) as i32;
         let whole = |value: Option<&f64>, unit: f64| {
             value.map_or(0, |value| libm::round(value * unit) as i32)
         };
         let detectors = Detectors {
             count: count as u8,
             each: core::array::from_fn(|at| Detector {
-                light: whole(self.light.get(at), SAMPLE),
-                dark: whole(self.dark.get(at), SAMPLE),
+                response: Response {
+                    light: whole(self.light.get(at), SAMPLE),
+                    dark: whole(self.dark.get(at), SAMPLE),
+                    curve: Curve {
+                        half: whole(self.half.get(at).or(Some(&0.5)), SYMBOL),
+                        clip: whole(self.clip.get(at), SYMBOL),
+                    },
+                },
                 skew: whole(self.place.get(at), SYMBOL),
             }),
             aperture: whole(Some(&self.aperture), SYMBOL),
             halo: whole(Some(&self.halo), SYMBOL),
-            variance: libm::round(noise * noise) as i32,
+            variance: variance(self.noise),
+            offset_variance: variance(self.flicker),
+            dimming_variance: variance(self.fading),
             updates: u8::MAX,
             aperture_corrections: u8::MAX,
         };
-        let is_complete = self.dark.len() == count && self.place.len() == count;
+        let is_complete = self.dark.len() == count
+            && self.place.len() == count
+            && [&self.half, &self.clip].iter().all(|list| list.is_empty() || list.len() == count);
         (is_complete && (1..=MAX_DETECTORS).contains(&count)).then(|| detectors.within_bounds())
     }
 }

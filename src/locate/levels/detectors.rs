@@ -1,33 +1,24 @@
-//! The model of a row: what each detector reads over light and dark, where it sits, and how much of
-//! the track it sees.
+//! The model of a row: how each detector responds, where it sits, and how much of the track it sees.
 //!
-//! A level falls in a straight line from light to dark with the share of ink in view. That share is
-//! a mean over a box as wide as the *aperture*, mixed with a mean over two symbols, the *halo*.
-
-use serde::{Deserialize, Serialize};
+//! The share of ink in a detector's view is a mean over a box as wide as the *aperture*, mixed with
+//! a mean over two symbols, the *halo*.
 
 use super::{
+    response::{Curve, Response},
     tuning::{
-        CLOSE_FIT, CORRECTIONS_TO_HALVE, FIRST_APERTURE, FIRST_HALO, FIRST_MODEL_ERROR,
-        FIRST_NOISE, LAST_MODEL_ERROR, MAX_APERTURE, MAX_HALO, MAX_MISFIT, MAX_SKEW, MIN_APERTURE,
-        MIN_NOISE, SETTLING_CORRECTIONS,
+        CLOSE_FIT, CORRECTIONS_TO_HALVE, FIRST_APERTURE, FIRST_HALO, FIRST_LIGHTING,
+        FIRST_MODEL_ERROR, FIRST_NOISE, LAST_MODEL_ERROR, MAX_APERTURE, MAX_HALO, MAX_MISFIT,
+        MAX_SKEW, MIN_APERTURE, MIN_NOISE, MIN_UPDATES, SETTLING_CORRECTIONS,
     },
-    values::{MAX_DETECTORS, MAX_LEVEL, ONE, Values},
+    values::{FINE_BITS, MAX_DETECTORS, ONE, Values},
 };
-
-/// What is learnt a little at a time has this many more bits, so that small updates add up.
-pub(super) const FINE_BITS: u32 = 8;
-/// A detector's range is cut to so many bits, and a level's distance from light to two more. That
-/// distance times [`ONE`] then fits in 32 bits.
-const RANGE_BITS: u32 = 18;
-const MAX_BELOW_LIGHT: i32 = 1 << (RANGE_BITS + 2);
 
 /// What has been learnt of a row of analog detectors.
 ///
 /// Take it from [`Encoder::detectors`](crate::Encoder::detectors), and give it to
 /// [`Encoder::set_detectors`](crate::Encoder::set_detectors) after power-on, with the same
-/// mounting. The first frame is then placed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// mounting. The first frame is then placed. Serde can store it, in up to 900 bytes of postcard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Detectors {
     pub(super) count: u8,
     pub(super) each: [Detector; MAX_DETECTORS],
@@ -35,20 +26,18 @@ pub struct Detectors {
     /// two symbols' width instead. Both have [`FINE_BITS`] more bits.
     pub(super) aperture: i32,
     pub(super) halo: i32,
-    /// The variance of a share of ink about the model.
+    /// The variance of a share of ink about the model, and of each part of a frame's lighting.
     pub(super) variance: i32,
-    /// How often the levels have been updated, and the aperture corrected; each up to 255. Users
-    /// store this type, so its fields keep their order and their stored names.
-    #[serde(rename = "lessons")]
+    pub(super) offset_variance: i32,
+    pub(super) dimming_variance: i32,
+    /// How often the levels have been updated, and the aperture corrected; each up to 255.
     pub(super) updates: u8,
-    #[serde(rename = "aperture_lessons")]
     pub(super) aperture_corrections: u8,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Detector {
-    pub(super) light: i32,
-    pub(super) dark: i32,
+    pub(super) response: Response,
     /// How far ahead of its place it sits, with [`FINE_BITS`] more bits.
     pub(super) skew: i32,
 }
@@ -81,7 +70,7 @@ impl Detectors {
     pub(super) fn rough(count: usize, extremes: impl Fn(usize) -> (i32, i32)) -> Self {
         let detector = |at| {
             let (dark, light) = if at < count { extremes(at) } else { (0, 0) };
-            Detector { light, dark, skew: 0 }
+            Detector { response: Response { light, dark, curve: Curve::STRAIGHT }, skew: 0 }
         };
         Self {
             count: count as u8,
@@ -89,6 +78,8 @@ impl Detectors {
             aperture: FIRST_APERTURE << FINE_BITS,
             halo: FIRST_HALO << FINE_BITS,
             variance: FIRST_NOISE.pow(2),
+            offset_variance: FIRST_LIGHTING.pow(2),
+            dimming_variance: FIRST_LIGHTING.pow(2),
             updates: 0,
             aperture_corrections: 0,
         }
@@ -110,7 +101,7 @@ impl Detectors {
         for detector in each {
             detector.skew = if reversed { first - detector.skew } else { detector.skew };
             if inverted {
-                (detector.light, detector.dark) = (-detector.dark, -detector.light);
+                detector.response = detector.response.inverted();
             }
         }
         self
@@ -125,24 +116,28 @@ impl Detectors {
     /// The same, in place.
     pub(super) fn clamp(&mut self) {
         let count = self.count();
-        for Detector { light, dark, skew } in self.each.iter_mut().take(count) {
-            *light = (*light).clamp(-MAX_LEVEL, MAX_LEVEL);
-            *dark = (*dark).clamp(-MAX_LEVEL, MAX_LEVEL);
+        for Detector { response, skew } in self.each.iter_mut().take(count) {
+            response.clamp();
             *skew = (*skew).clamp(-MAX_SKEW << FINE_BITS, MAX_SKEW << FINE_BITS);
         }
         self.aperture = self.aperture.clamp(MIN_APERTURE << FINE_BITS, MAX_APERTURE << FINE_BITS);
         self.halo = self.halo.clamp(0, MAX_HALO << FINE_BITS);
         self.variance = self.variance.clamp(MIN_NOISE.pow(2), ONE * ONE);
+        self.offset_variance = self.offset_variance.clamp(0, ONE * ONE);
+        self.dimming_variance = self.dimming_variance.clamp(0, ONE * ONE);
+    }
+
+    /// Gives every detector the same `curve`.
+    pub(super) fn bend(&mut self, curve: Curve) {
+        let count = self.count();
+        self.each.iter_mut().take(count).for_each(|detector| detector.response.curve = curve);
     }
 
     /// The share of ink that each detector sees, unless this is another row or one has no range.
     pub(super) fn inks(&self, levels: &Values) -> Option<Values> {
         let mut inks = *levels;
         for (value, detector) in inks.values.iter_mut().zip(&self.each).take(levels.count) {
-            let range = u32::try_from(detector.light - detector.dark).ok()?;
-            let cut = (u32::BITS - range.leading_zeros()).saturating_sub(RANGE_BITS);
-            let below = ((detector.light - *value) >> cut).clamp(-MAX_BELOW_LIGHT, MAX_BELOW_LIGHT);
-            *value = (below * ONE).checked_div((range >> cut) as i32)?.clamp(-ONE, 2 * ONE);
+            *value = detector.response.ink(*value)?;
         }
         (levels.count == self.count()).then_some(inks)
     }
@@ -154,16 +149,17 @@ impl Detectors {
         }
     }
 
-    /// Where each detector's centre lies in its own symbol, if the first one's is at `position`.
-    pub(super) fn centres(&self, position: i32) -> impl Iterator<Item = i32> {
-        self.each.iter().map(move |detector| position + (detector.skew >> FINE_BITS))
-    }
-
     /// The misfit that is so many standard deviations worse than the `least`. A frame that fits
     /// worse than most is taken to be that much noisier.
     pub(super) fn misfit_limit(&self, least: i32, sigmas: i32) -> i32 {
         let own_variance = least.checked_div(self.count.into()).unwrap_or(0);
         least + sigmas * sigmas * self.variance.max(own_variance)
+    }
+
+    /// Whether it is past taking one window for another. A wrong curve can do that in every frame
+    /// alike, but then leaves much unexplained.
+    pub(super) const fn is_learnt(&self) -> bool {
+        self.updates >= MIN_UPDATES && is_close_to_model(self.variance, 1)
     }
 
     /// The standard deviation of a position that is owed to the model itself.
@@ -177,7 +173,7 @@ impl Detectors {
         self.each
             .iter()
             .take(self.count())
-            .map(|detector| detector.light.abs_diff(detector.dark))
+            .map(|detector| detector.response.light.abs_diff(detector.response.dark))
             .min()
             .unwrap_or(0)
     }
@@ -203,23 +199,11 @@ pub(super) const fn is_close_to_model(misfit: i32, count: usize) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::locate::levels::fixtures::{IdealRow, ROW, real};
-
-    #[test]
-    fn ink_is_the_share_of_the_way_from_light_to_dark_in_any_unit() {
-        for (dark, light) in [(0.2, 3.1), (100.0, 900.0), (-500_000.0, 500_000.0)] {
-            let model = Detectors::rough(1, |_| ((dark * 1024.0) as i32, (light * 1024.0) as i32));
-            for share in [-0.02, 0.0, 0.3, 1.0, 1.02] {
-                let level = (light - (light - dark) * share) as f32;
-                let inks = model.inks(&Values::levels(&[level], false, false).unwrap()).unwrap();
-                assert!((real(inks.values[0]) - share).abs() < 0.002, "{share} of {light}");
-            }
-        }
-    }
+    use crate::locate::levels::fixtures::{IdealRow, ROW};
 
     #[test]
     fn there_is_no_ink_for_another_row_or_a_detector_with_no_range() {
-        let levels = Values::levels(&[5_u16, 5], false, false).unwrap();
+        let levels = Values::levels(&[5_u16, 5], &[], false, false).unwrap();
         for (count, range) in [(3, (0, 9000)), (2, (7, 7)), (2, (9000, 0))] {
             assert!(Detectors::rough(count, |_| range).inks(&levels).is_none());
         }
@@ -231,14 +215,8 @@ mod tests {
         let (third, turned) = (model.each[2], model.remounted(true, true));
         assert_eq!(
             turned.each[7],
-            Detector { light: -third.dark, dark: -third.light, skew: -third.skew }
+            Detector { response: third.response.inverted(), skew: -third.skew }
         );
         assert_eq!(turned.remounted(true, true), model);
-    }
-
-    #[test]
-    fn the_stored_names_are_those_that_were_released() {
-        let stored = toml::to_string(&ROW.model()).unwrap();
-        assert!(stored.contains("\nlessons = 0\naperture_lessons = 0\n"), "{stored}");
     }
 }

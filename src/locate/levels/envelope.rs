@@ -2,16 +2,25 @@
 //!
 //! Each detector's least and greatest level are taken as dark and light. They are kept over two
 //! epochs, each twice as long as the last, so a glitch is forgotten in time however slowly the
-//! shaft turns. The model is proven once the windows that it gives have slid along far enough, or
-//! have leapt often enough while fitting closely. Frames that do neither take some of that evidence
-//! back.
+//! shaft turns. Between them, all the detectors are taken to have one curve, from a short list. While
+//! frames fit it poorly, they are also tried with its neighbours, and one that does better takes over.
+//!
+//! The model is proven once the windows that it gives have slid along far enough, or have leapt
+//! often enough while fitting closely. Frames that do neither take some of that evidence back.
 
 use super::{
     detectors::{Detectors, is_close_to_model},
     resolve::{self, Resolved},
-    tuning::{FIRST_EPOCH, PROVING_LEAPS, PROVING_TRAVEL},
-    values::{MAX_DETECTORS, Values},
+    response::Curve,
+    tuning::{
+        COST_OF_A_BEND, FIRST_EPOCH, FIRST_HALVES, LOG_BITS, NEIGHBOUR_LEAD, PROVING_LEAPS,
+        PROVING_TRAVEL, ROUGH_NOISE,
+    },
+    values::{MAX_DETECTORS, ONE, Values},
 };
+
+/// The middle one of [`FIRST_HALVES`].
+const STRAIGHT: usize = FIRST_HALVES.len() / 2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Envelope {
@@ -20,6 +29,10 @@ pub(super) struct Envelope {
     /// How many detectors there are; 0 to start afresh.
     count: usize,
     frames: u32,
+    /// Which of [`FIRST_HALVES`] is in use, and by how much each of its neighbours has lately fitted
+    /// better.
+    curve: usize,
+    leads: [i32; 2],
     /// The last window that fitted.
     window: u32,
     /// The symbols that the windows have slid by, net.
@@ -36,6 +49,8 @@ impl Envelope {
         extremes: [[(0, 0); MAX_DETECTORS]; 2],
         count: 0,
         frames: 0,
+        curve: STRAIGHT,
+        leads: [0; 2],
         window: 0,
         travel: 0,
         leaps: 0,
@@ -60,10 +75,24 @@ impl Envelope {
         for ((least, greatest), &level) in self.extremes[1].iter_mut().zip(levels.as_slice()) {
             (*least, *greatest) = (level.min(*least), level.max(*greatest));
         }
-        Detectors::rough(self.count, |at| {
+        let mut model = Detectors::rough(self.count, |at| {
             let [before, now] = self.extremes.each_ref().map(|epoch| epoch[at % MAX_DETECTORS]);
             (before.0.min(now.0), before.1.max(now.1))
-        })
+        });
+        model.bend(curve(self.curve));
+        model
+    }
+
+    /// Tries one neighbour of the curve in use, on a frame to which that gave this `cost`.
+    pub(super) fn try_another_curve(&mut self, cost: i32, cost_by: impl FnOnce(Curve) -> i32) {
+        let side = self.frames as usize % 2;
+        let other = (self.curve + 2 * side).saturating_sub(1).min(FIRST_HALVES.len() - 1);
+        let bend = |curve: usize| curve.abs_diff(STRAIGHT) as i32;
+        let for_bending = (bend(other) - bend(self.curve)) * self.count as i32 * COST_OF_A_BEND;
+        self.leads[side] = (self.leads[side] + cost - cost_by(curve(other)) - for_bending).max(0);
+        if self.leads[side] > NEIGHBOUR_LEAD * self.count as i32 {
+            (self.curve, self.leads) = (other, [0; 2]);
+        }
     }
 
     /// Takes what the model made of that frame, if it fitted. Returns whether the model is now
@@ -96,8 +125,41 @@ impl Envelope {
         }
         let has_moved = self.travel.unsigned_abs() as usize >= PROVING_TRAVEL * n
             || self.leaps >= PROVING_LEAPS * n;
-        has_moved && (self.shown_light & self.shown_dark).trailing_ones() as usize >= self.count
+        let is_proven = has_moved
+            && (self.shown_light & self.shown_dark).trailing_ones() as usize >= self.count;
+        // If the model turns out poorly, the next needs a proof of its own.
+        if is_proven {
+            (self.travel, self.leaps) = (0, 0);
+        }
+        is_proven
     }
+}
+
+/// How unlikely a frame's levels are, if `model` makes these `inks` of them and leaves this `misfit`.
+///
+/// The misfit alone cannot choose between curves, since a wrong one can squeeze most shares of ink
+/// to one end. So it is taken back into levels, by the curve's slope at each share.
+pub(super) fn cost(model: &Detectors, inks: &Values, misfit: i32) -> i32 {
+    let (mut halves, mut slopes) = (0, 0);
+    for (detector, &ink) in model.each.iter().zip(inks.as_slice()) {
+        // A level at the very end may have been clipped, and then says less: it counts for half.
+        let weight = if ink == 0 || ink == ONE { 1 } else { 2 };
+        halves += weight;
+        slopes += weight * log2(detector.response.curve.slope(ink));
+    }
+    let noise = log2(misfit / (halves / 2).max(1) + ROUGH_NOISE.pow(2)) / 2;
+    (halves * noise + slopes) / 2
+}
+
+/// With [`LOG_BITS`] bits of fraction, which are those of `value` after its leading one.
+#[inline(never)]
+fn log2(value: i32) -> i32 {
+    let (value, whole) = (value.max(1) as u32, value.max(1).ilog2());
+    (whole << LOG_BITS | value << (31 - whole) << 1 >> (32 - LOG_BITS)) as i32
+}
+
+fn curve(number: usize) -> Curve {
+    FIRST_HALVES.get(number).map_or(Curve::STRAIGHT, |&half| Curve::bent(half))
 }
 
 #[cfg(test)]
@@ -140,9 +202,9 @@ mod tests {
         let mut envelope = Envelope::NEW;
         for frame in 1..400 {
             let level: u16 = if frame == 3 { 60_000 } else { 100 + frame % 2 * 800 };
-            let model = envelope.widen(&Values::levels(&[level], false, false).unwrap());
+            let model = envelope.widen(&Values::levels(&[level], &[], false, false).unwrap());
             let light = if (3..256).contains(&frame) { 60_000 } else { 900 };
-            assert_eq!(model.each[0].light, 1024 * light, "frame {frame}");
+            assert_eq!(model.each[0].response.light, 1024 * light, "frame {frame}");
         }
     }
 }

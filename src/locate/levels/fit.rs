@@ -6,26 +6,18 @@
 //! uncertainty.
 
 use super::{
-    detectors::{Detectors, Edge, is_close_to_model, is_within_model},
+    comparison::{Comparison, Lighting, Stretch, Trial},
+    detectors::{is_close_to_model, is_within_model},
     tuning::{GRID_STEP, LIKELY_SIGMAS, MAX_ERROR, MAX_RESIDUAL, POSSIBLE_SIGMAS},
-    values::{ONE, Values},
+    values::ONE,
 };
-use crate::{
-    Pattern,
-    locate::{Fix, Refusal},
-};
+use crate::locate::{Fix, Refusal};
 
 /// The grid runs from the symbol before the window's to the one after. Where the row has a border
 /// at only one end, the position can be in either.
 const GRID_START: i32 = -ONE;
 const GRID_END: i32 = 2 * ONE;
 const GRID_POINTS: usize = ((GRID_END - GRID_START) / GRID_STEP + 1) as usize;
-/// From there a detector sees up to this many symbols either side of its own.
-const SURROUND: u32 = 2;
-
-/// The symbols of a window and those about it, the first at the top.
-#[derive(Clone, Copy)]
-pub(super) struct Stretch(u64);
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Fitted {
@@ -34,13 +26,7 @@ pub(super) struct Fitted {
     pub(super) uncertainty: i32,
     /// The least sum of squares.
     pub(super) misfit: i32,
-}
-
-/// The misfit at one position. They are ordered by that.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Trial {
-    misfit: i32,
-    position: i32,
+    pub(super) lighting: Lighting,
 }
 
 /// The first and the last of some positions.
@@ -52,62 +38,13 @@ struct Interval {
 
 /// The misfit as the row slides along a stretch.
 struct MisfitCurve<'a> {
-    model: &'a Detectors,
-    edge: Edge,
-    inks: &'a Values,
+    comparison: &'a Comparison<'a>,
     stretch: Stretch,
-}
-
-impl Stretch {
-    /// About the window at `index`. Beyond a strip's ends there is bare paper.
-    pub(super) fn about(
-        pattern: &Pattern,
-        index: u64,
-        mut word_at: impl FnMut(u64) -> u32,
-    ) -> Self {
-        let before = if pattern.is_closed() { SURROUND } else { index.min(SURROUND.into()) as u32 };
-        let mut word = |by: i64| {
-            let Some(start) = pattern.offset(index, by - i64::from(before)) else { return 0 };
-            let past_the_end = if pattern.is_closed() {
-                0
-            } else {
-                31_u64.saturating_sub(pattern.last_index() - start)
-            };
-            u64::from(word_at(start) >> past_the_end << past_the_end)
-        };
-        Self((word(0) << 32 | word(32)) >> (SURROUND - before))
-    }
-
-    /// The five symbols about each detector in turn, the first highest.
-    pub(super) fn surroundings(self) -> impl Iterator<Item = u32> {
-        core::iter::successors(Some(self.0), |symbols| Some(symbols << 1))
-            .map(|symbols| (symbols >> (u64::BITS - (2 * SURROUND + 1))) as u32)
-    }
-}
-
-/// The share of ink at `centre`, from the start of the middle one of five `symbols`. It is that of
-/// the first symbol, changed at each border by the share of the light that comes from beyond it.
-#[inline]
-pub(super) fn expected_ink(edge: Edge, symbols: u32, centre: i32) -> i32 {
-    let mut ink = (symbols >> 4) as i32 * ONE;
-    let borders = symbols ^ symbols >> 1;
-    for bit in 0..4 {
-        if borders >> bit & 1 == 1 {
-            let share = edge.share(centre - (2 - bit) * ONE);
-            ink += if symbols >> bit & 1 == 1 { share } else { -share };
-        }
-    }
-    ink
 }
 
 /// Fits the `stretch` of a window that gave `fix`.
-pub(super) fn fit(
-    model: &Detectors,
-    inks: &Values,
-    stretch: Stretch,
-    fix: &Fix,
-) -> Result<Fitted, Refusal> {
-    let curve = MisfitCurve { model, edge: model.edge(), inks, stretch };
+pub(super) fn fit(comparison: &Comparison, stretch: Stretch, fix: &Fix) -> Result<Fitted, Refusal> {
+    let (curve, Comparison { model, inks, .. }) = (MisfitCurve { comparison, stretch }, comparison);
     let mut grid: [Trial; GRID_POINTS] =
         core::array::from_fn(|point| curve.at(GRID_START + point as i32 * GRID_STEP));
     // A narrow minimum can lie between two points, so the two lowest are refined.
@@ -136,17 +73,12 @@ pub(super) fn fit(
     let middle = (likely.from + likely.to) / 2;
     let position = middle.max(safe.from).min(safe.to);
     let uncertainty = (likely.to - likely.from) / (2 * LIKELY_SIGMAS) + (position - middle).abs();
-    Ok(Fitted { position, uncertainty, misfit: lowest.misfit })
+    Ok(Fitted { position, uncertainty, misfit: lowest.misfit, lighting: lowest.lighting })
 }
 
 impl MisfitCurve<'_> {
-    #[inline(never)]
     fn at(&self, position: i32) -> Trial {
-        let views = self.stretch.surroundings().zip(self.model.centres(position));
-        let residuals = (self.inks.as_slice().iter().zip(views))
-            .map(|(ink, (symbols, centre))| ink - expected_ink(self.edge, symbols, centre));
-        let misfit = residuals.map(|residual| residual.abs().min(MAX_RESIDUAL).pow(2)).sum();
-        Trial { misfit, position }
+        self.comparison.at(self.stretch, position)
     }
 
     /// Moves the lowest point of `grid` to the minimum beside it; or the lowest that is not beside
@@ -188,51 +120,9 @@ impl MisfitCurve<'_> {
 mod tests {
     use super::*;
     use crate::locate::{
-        levels::fixtures::{IdealRow, ROW, real},
-        window::fixtures::{disc, strip, window_at},
+        levels::fixtures::{IdealRow, ROW, real, stretch},
+        window::fixtures::disc,
     };
-
-    fn stretch(pattern: &Pattern, index: u64) -> Stretch {
-        Stretch::about(pattern, index, |index| pattern.word_at(index))
-    }
-
-    #[test]
-    fn a_stretch_goes_round_a_seam_and_has_paper_beyond_a_strip() {
-        for track in [disc(50), strip(50)] {
-            let pattern = track.pattern();
-            let symbol = |at: i64| {
-                let is_marked = pattern.is_closed() || (0..50).contains(&at);
-                u32::from(is_marked && window_at(pattern, at, 1) == [Some(1)])
-            };
-            for index in 0..50 {
-                for (own, found) in
-                    (index..index + 32).zip(stretch(pattern, index as u64).surroundings())
-                {
-                    assert_eq!(
-                        found,
-                        (own - 2..=own + 2).fold(0, |five, at| five << 1 | symbol(at))
-                    );
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn the_expected_ink_is_the_mean_over_the_aperture_and_the_halo() {
-        let track = disc(64);
-        for (aperture, halo) in [(0.3, 0.0), (0.75, 0.3), (1.7, 0.7)] {
-            let row = IdealRow { aperture, halo, ..ROW };
-            for centre in (-ONE..=2 * ONE).step_by(61) {
-                let inks = row.inks(track.pattern(), 20.0 + real(centre));
-                for (ink, symbols) in
-                    inks.into_iter().zip(stretch(track.pattern(), 20).surroundings())
-                {
-                    let expected = expected_ink(row.model().edge(), symbols, centre);
-                    assert!((real(expected) - ink).abs() < 0.005, "{expected} for {ink}");
-                }
-            }
-        }
-    }
 
     /// Fits the row at `position`, after a `change` to its shares of ink.
     fn fitted(
@@ -244,7 +134,7 @@ mod tests {
         let (track, model) = (disc(256), row.model());
         let mut inks = model.inks(&row.levels(track.pattern(), position)).unwrap();
         change(&mut inks.values);
-        fit(&model, &inks, stretch(track.pattern(), fix.index), &fix)
+        fit(&Comparison::new(&model, &inks), stretch(track.pattern(), fix.index), &fix)
     }
 
     #[test]

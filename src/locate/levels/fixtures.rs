@@ -3,8 +3,9 @@
 use std::vec::Vec;
 
 use super::{
-    detectors::{Detectors, FINE_BITS},
-    values::{ONE, Values},
+    comparison::Stretch,
+    detectors::Detectors,
+    values::{FINE_BITS, ONE, Values},
 };
 use crate::{Pattern, locate::window::fixtures::window_at};
 
@@ -47,10 +48,10 @@ impl IdealRow {
         };
         let levels: Vec<f32> =
             self.inks(pattern, position).into_iter().enumerate().map(level).collect();
-        Values::levels(&levels, false, false).unwrap()
+        Values::levels(&levels, &[], false, false).unwrap()
     }
 
-    /// The model that is right for it, with noise of 2%.
+    /// The model that is right for it, with noise of 2% and a steady light.
     pub(super) fn model(&self) -> Detectors {
         let fine = |value: f64| (value * f64::from(ONE << FINE_BITS)) as i32;
         let mut model = Detectors::rough(self.count, |at| {
@@ -61,12 +62,17 @@ impl IdealRow {
         model.halo = fine(self.halo);
         model.each[2].skew = fine(self.skew);
         model.variance = (ONE / 50).pow(2);
+        (model.offset_variance, model.dimming_variance) = (0, 0);
         model
     }
 }
 
 fn dark_and_light(at: usize) -> (i32, i32) {
     (100 + 10 * at as i32, 900 - 20 * at as i32)
+}
+
+pub(super) fn stretch(pattern: &Pattern, index: u64) -> Stretch {
+    Stretch::about(pattern, index, |index| pattern.word_at(index))
 }
 
 /// A share of ink or a distance, as a real number.

@@ -1,19 +1,20 @@
 //! Improving the model of a row from the frames that it has placed.
 //!
-//! Levels, skews and the halo follow what the fit leaves over, by least mean squares. The aperture
+//! Responses, skews and the halo follow what the fit leaves over, by least mean squares. The aperture
 //! cannot, since a wrong one only bends the fraction and leaves nothing over. But a shaft that
 //! turns steadily spends equal time on each part of a symbol, and the aperture is corrected until
 //! its positions do.
 
 use super::{
-    detectors::{Detectors, FINE_BITS},
-    fit::{Fitted, Stretch, expected_ink},
+    comparison::{Stretch, expected_ink},
+    detectors::Detectors,
+    fit::Fitted,
     tuning::{
-        APERTURE_FRAMES, FIRST_RATE_SHIFT, MAX_APERTURE_EXCESS, MAX_APERTURE_HALVINGS, MIN_EIGHTHS,
-        MIN_MOVE, NEAR_BORDER, NOISE_SHIFT, SETTLING_CORRECTIONS, SLOPE_STEP, STEADY_PARTS,
-        UPDATES_TO_HALVE_RATE,
+        APERTURE_FRAMES, CLIP_RATE, FIRST_RATE_SHIFT, LIGHTING_RATE_SHIFT, MAX_APERTURE_EXCESS,
+        MAX_APERTURE_HALVINGS, MAX_RESIDUAL, MIN_EIGHTHS, MIN_MOVE, NEAR_BORDER, NOISE_SHIFT,
+        SETTLING_CORRECTIONS, SLOPE_STEP, STEADY_PARTS, UPDATES_TO_HALVE_RATE,
     },
-    values::{ONE, Values},
+    values::{FINE_BITS, ONE, Values},
 };
 use crate::Pattern;
 
@@ -123,19 +124,36 @@ impl Learner {
 fn follow_residuals(model: &mut Detectors, inks: &Values, stretch: Stretch, fitted: &Fitted) {
     let edge = model.edge();
     let rate_shift = FIRST_RATE_SHIFT + u32::from(model.updates) / UPDATES_TO_HALVE_RATE;
-    let (mut first_skew_change, mut halo_change) = (None, 0);
+    let (mut first_skew_change, mut halo_change, lighting) = (None, 0, fitted.lighting);
     let detectors = model.each.iter_mut().zip(inks.as_slice());
     for ((detector, &ink), symbols) in detectors.zip(stretch.surroundings()) {
         let centre = fitted.position + (detector.skew >> FINE_BITS);
-        let expected = expected_ink(edge, symbols, centre);
-        let residual = ink - expected;
+        let (in_view, (least, most)) =
+            (expected_ink(edge, symbols, centre), detector.response.unclipped());
+        let expected = in_view.max(least).min(most);
+        let residual =
+            (ink - expected - lighting.effect(expected)).clamp(-MAX_RESIDUAL, MAX_RESIDUAL);
 
-        // The residual as a level, shared between dark and light by how much of each is in view.
-        let range = i64::from(detector.light - detector.dark);
-        let level_change = (range * i64::from(residual)) >> (ONE.ilog2() + rate_shift);
-        let dark_change = (level_change * i64::from(expected)) >> ONE.ilog2();
-        detector.dark -= dark_change as i32;
-        detector.light -= (level_change - dark_change) as i32;
+        // The residual is shared between the curve's ends by how much of each is in view, and the
+        // middle takes more of it the more that both are. Lighting that lasts is taken into every
+        // curve alike.
+        let step = (residual << FINE_BITS) >> rate_shift;
+        let part = |share: i32| (step * share) >> ONE.ilog2();
+        let both = (4 * in_view * (ONE - in_view)) >> ONE.ilog2();
+        let lasting = |ink: i32| (lighting.effect(ink) << FINE_BITS) >> LIGHTING_RATE_SHIFT;
+        // Where a detector clips, it says nothing of the edge in its view.
+        let is_on_slope = least < in_view && in_view < most;
+        // Clipping differs from a bend only near the ends, so the middle is held as it changes.
+        let is_by_clip = (most == ONE && (ONE / 16..ONE / 4).contains(&(in_view - least)))
+            || (least == 0 && (ONE / 16..ONE / 4).contains(&(most - in_view)));
+        let less_clip = if is_by_clip { CLIP_RATE * step } else { 0 };
+        detector.response.curve.clip -= less_clip;
+        detector.response.shift([
+            part(ONE - in_view) + lasting(0),
+            part(ONE / 2 + both) + lasting(ONE / 2) - less_clip / 2,
+            part(in_view) + lasting(ONE),
+        ]);
+        let residual = if is_on_slope { residual } else { 0 };
 
         let rise = expected_ink(edge, symbols, centre + SLOPE_STEP)
             - expected_ink(edge, symbols, centre - SLOPE_STEP);
@@ -151,6 +169,8 @@ fn follow_residuals(model: &mut Detectors, inks: &Values, stretch: Stretch, fitt
     // The fit has used up one of the residuals.
     let variance = fitted.misfit.checked_div(inks.count as i32 - 1).unwrap_or(0);
     model.variance += (variance - model.variance) >> NOISE_SHIFT;
+    model.offset_variance += (lighting.offset.pow(2) - model.offset_variance) >> NOISE_SHIFT;
+    model.dimming_variance += (lighting.dimming.pow(2) - model.dimming_variance) >> NOISE_SHIFT;
     model.updates = model.updates.saturating_add(1);
 }
 
@@ -175,6 +195,7 @@ mod tests {
     use crate::locate::{
         Fix,
         levels::{
+            comparison::Comparison,
             fit::fit,
             fixtures::{IdealRow, ROW, real},
         },
@@ -189,7 +210,7 @@ mod tests {
             let fix = Fix { checked: true, ..Fix::at(position as u64) };
             let inks = model.inks(&row.levels(pattern, position)).unwrap();
             let stretch = Stretch::about(pattern, fix.index, |index| pattern.word_at(index));
-            if let Ok(fitted) = fit(&model, &inks, stretch, &fix) {
+            if let Ok(fitted) = fit(&Comparison::new(&model, &inks), stretch, &fix) {
                 let index =
                     pattern.offset(fix.index, fitted.position.div_euclid(ONE).into()).unwrap();
                 learner.learn(&mut model, pattern, index, &inks, stretch, &fitted);
@@ -201,12 +222,13 @@ mod tests {
     #[test]
     fn levels_and_a_detector_s_place_are_learnt() {
         let mut wrong = ROW.model();
-        wrong.each[5].light -= 80 * 1024;
-        wrong.each[7].dark += 60 * 1024;
+        wrong.each[5].response.light -= 80 * 1024;
+        wrong.each[7].response.dark += 60 * 1024;
         let row = IdealRow { skew: 0.15, ..ROW };
         let model = learnt(wrong, row, 0.31, 800);
         for (found, truth) in model.each.iter().zip(row.model().each) {
             assert!(real(found.skew.abs_diff(truth.skew) as i32 >> FINE_BITS) < 0.02, "{found:?}");
+            let (found, truth) = (found.response, truth.response);
             let worst = found.light.abs_diff(truth.light).max(found.dark.abs_diff(truth.dark));
             assert!(worst < 15 * 1024, "{found:?}");
         }

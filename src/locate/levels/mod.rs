@@ -1,13 +1,15 @@
 //! From the analog levels of a row of detectors to a position, in whole numbers throughout.
 //!
-//! 1. [`detectors`] scales each level to the share of ink that its detector sees.
+//! 1. Each detector's [`response`] turns its level into the share of ink that it sees.
 //! 2. [`resolve`] finds the symbols that explain those shares, with no help from the track.
 //! 3. That window is placed like any other.
 //! 4. [`fit`] slides the track's own symbols under the row, which gives the fraction.
 //!
-//! [`envelope`] finds the first rough model of the detectors, and [`learning`] improves it. [`row`]
-//! takes a frame through all of these, and [`tuning`] has every threshold.
+//! Both searches weigh a place by one [`comparison`], which allows for the frame's lighting.
+//! [`envelope`] finds the first rough model of the [`detectors`], and [`learning`] improves it.
+//! [`row`] takes a frame through all of these, and [`tuning`] has every threshold.
 
+mod comparison;
 #[cfg(feature = "alloc")]
 mod description;
 mod detectors;
@@ -17,7 +19,9 @@ mod fit;
 mod fixtures;
 mod learning;
 mod resolve;
+mod response;
 mod row;
+mod stored;
 mod tuning;
 mod values;
 

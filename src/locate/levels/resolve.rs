@@ -1,13 +1,14 @@
 //! The symbols under a row, from shares of ink alone.
 //!
 //! A detector sees its own symbol and some of each neighbour. So for each of a few positions within
-//! a symbol, a Viterbi search along the row finds the symbols that explain the shares best. The
-//! best position's symbols are the window, which is sure if those that differ fit far worse.
+//! a symbol, a Viterbi search along the row finds the symbols that explain the shares best. Each
+//! result is then compared with the frame in its best lighting. The best position's symbols are the
+//! window, which is sure if those that differ fit far worse.
 
 use super::{
-    detectors::Detectors,
+    comparison::{Comparison, Stretch},
     tuning::{PHASES, POSSIBLE_SIGMAS},
-    values::{ONE, Values},
+    values::{FINE_BITS, ONE},
 };
 use crate::Window;
 
@@ -25,25 +26,26 @@ pub(super) struct Resolved {
 #[derive(Clone, Copy)]
 struct Survivor {
     misfit: i32,
-    /// All but the last, the latest lowest.
-    symbols: u32,
+    /// From the one before the first detector's, the latest lowest.
+    symbols: u64,
 }
 
-pub(super) fn resolve(detectors: &Detectors, inks: &Values) -> Resolved {
-    let phases: [Survivor; PHASES as usize] = core::array::from_fn(|phase| {
-        at_phase(detectors, inks, (2 * phase as i32 + 1) * ONE / (2 * PHASES))
+pub(super) fn resolve(comparison: &Comparison) -> Resolved {
+    let count = comparison.inks.count;
+    let phases: [Resolved; PHASES as usize] = core::array::from_fn(|phase| {
+        let position = (2 * phase as i32 + 1) * ONE / (2 * PHASES);
+        let symbols = at_phase(comparison, position).symbols;
+        let misfit = comparison.at(Stretch::of(symbols, count), position).misfit;
+        Resolved { window: Window::packed(symbols >> 1, count), misfit, is_sure: false }
     });
-    let best = phases.into_iter().min_by_key(|phase| phase.misfit).unwrap_or(phases[0]);
+    let best = phases.iter().min_by_key(|phase| phase.misfit).unwrap_or(&phases[0]);
     // The next window, seen early, is the same place.
-    let is_rival =
-        |other: &Survivor| !matches!(shift(best.symbols, other.symbols, inks.count), Some(-1..=1));
-    let rival = phases.into_iter().filter(is_rival).map(|rival| rival.misfit).min();
-    Resolved {
-        window: Window::packed(best.symbols.into(), inks.count),
-        misfit: best.misfit,
-        is_sure: rival
-            .is_none_or(|rival| rival > detectors.misfit_limit(best.misfit, POSSIBLE_SIGMAS)),
-    }
+    let is_rival = |other: &&Resolved| {
+        !matches!(shift(best.window.bits as u32, other.window.bits as u32, count), Some(-1..=1))
+    };
+    let limit = comparison.model.misfit_limit(best.misfit, POSSIBLE_SIGMAS);
+    let is_sure = phases.iter().filter(is_rival).all(|rival| rival.misfit > limit);
+    Resolved { is_sure, ..*best }
 }
 
 /// The least move, of up to two symbols, that can turn one window of `count` into another.
@@ -57,24 +59,28 @@ pub(super) fn shift(from: u32, to: u32, count: usize) -> Option<i32> {
 }
 
 /// The best symbols if the first detector's centre is at `position`.
-fn at_phase(detectors: &Detectors, inks: &Values, position: i32) -> Survivor {
-    let edge = detectors.edge();
+#[inline(never)]
+fn at_phase(comparison: &Comparison, position: i32) -> Survivor {
+    let &Comparison { model, inks, edge, .. } = comparison;
     // By the symbol under the detector, and the one after it.
-    let mut survivors = [Survivor { misfit: 0, symbols: 0 }; 4];
-    for (&ink, centre) in inks.as_slice().iter().zip(detectors.centres(position)) {
+    let mut survivors = [0, 1, 2, 3].map(|symbols| Survivor { misfit: 0, symbols });
+    for (&ink, detector) in inks.as_slice().iter().zip(&model.each) {
+        let (centre, (least, most)) =
+            (position + (detector.skew >> FINE_BITS), detector.response.unclipped());
+        let square = |expected: i32| (ink - expected.max(least).min(most)).pow(2);
         // The shares of its light that come from the symbol before its own, and from the one after.
-        let (before, after) = (ONE - edge.share(centre), edge.share(centre - ONE));
+        let (before, after) = (edge.share(-centre), edge.share(centre - ONE));
         let last = survivors;
         for (state, survivor) in survivors.iter_mut().enumerate() {
             let (own, next) = (state >> 1 & 1, state & 1);
-            let residual = ink - own as i32 * (ONE - before - after) - next as i32 * after;
-            let (after_light, after_dark) = (last[own], last[2 + own]);
-            let if_light = after_light.misfit + residual.pow(2);
-            let if_dark = after_dark.misfit + (residual - before).pow(2);
+            let expected = own as i32 * (ONE - before - after) + next as i32 * after;
+            let (after_light, after_dark) = (&last[own], &last[2 + own]);
+            let if_light = after_light.misfit + square(expected);
+            let if_dark = after_dark.misfit + square(expected + before);
             let symbols =
                 if if_light <= if_dark { after_light.symbols } else { after_dark.symbols };
             *survivor =
-                Survivor { misfit: if_light.min(if_dark), symbols: symbols << 1 | own as u32 };
+                Survivor { misfit: if_light.min(if_dark), symbols: symbols << 1 | next as u64 };
         }
     }
     survivors.into_iter().min_by_key(|survivor| survivor.misfit).unwrap_or(survivors[0])
@@ -86,7 +92,10 @@ mod tests {
 
     use super::*;
     use crate::locate::{
-        levels::fixtures::{IdealRow, ROW},
+        levels::{
+            fixtures::{IdealRow, ROW},
+            values::Values,
+        },
         window::fixtures::{disc, rng, window_at},
     };
 
@@ -100,19 +109,20 @@ mod tests {
             let position = rng.random_range(0..ONE);
             // Five symbols under the row, and one beyond each end.
             let misfit = |symbols: i32| -> i32 {
-                let squares = (0..5).zip(model.centres(position)).map(|(at, centre)| {
+                let squares = (0..5).map(|at| {
+                    let centre = position + (model.each[at].skew >> FINE_BITS);
                     let [before, own, after] = [6, 5, 4].map(|first| symbols >> (first - at) & 1);
-                    let past = [model.edge().share(centre), model.edge().share(centre - ONE)];
+                    let past =
+                        [ONE - model.edge().share(-centre), model.edge().share(centre - ONE)];
                     let expected =
                         before * ONE + (own - before) * past[0] + (after - own) * past[1];
                     (inks.values[at] - expected).pow(2)
                 });
                 squares.sum()
             };
-            let found = at_phase(&model, &inks, position);
+            let found = at_phase(&Comparison::new(&model, &inks), position);
             assert_eq!(Some(found.misfit), (0..128).map(misfit).min());
-            let ends = [0, 1, 64, 65].map(|ends| misfit((found.symbols as i32) << 1 | ends));
-            assert!(ends.contains(&found.misfit));
+            assert_eq!(found.misfit, misfit(found.symbols as i32));
         }
     }
 
@@ -121,7 +131,7 @@ mod tests {
         let track = disc(256);
         for position in (0..400).map(|at| 0.637 * f64::from(at)) {
             let inks = ROW.model().inks(&ROW.levels(track.pattern(), position)).unwrap();
-            let resolved = resolve(&ROW.model(), &inks);
+            let resolved = resolve(&Comparison::new(&ROW.model(), &inks));
             let near = [-1, 0, 1].map(|by| {
                 Window::from_symbols(&window_at(track.pattern(), position as i64 + by, 10))
             });

@@ -5,12 +5,13 @@
 //! built up beside the old, and it takes over once it has been proven.
 
 use super::{
+    comparison::{Comparison, Stretch},
     detectors::{Detectors, is_within_model},
-    envelope::Envelope,
-    fit::{self, Stretch},
+    envelope::{self, Envelope},
+    fit,
     learning::Learner,
-    resolve,
-    tuning::{MIN_UPDATES, TRUSTED_RUN},
+    resolve::{self, Resolved},
+    tuning::TRUSTED_RUN,
     values::{ONE, Values},
 };
 use crate::{
@@ -68,28 +69,40 @@ impl Row {
 
     /// The symbols that `levels` show, on a track of order `n`.
     pub(crate) fn symbols(&mut self, levels: &Values, n: usize) -> Result<Symbols, Refusal> {
-        let resolve_by = |model: &Detectors| {
-            let inks = model.inks(levels)?;
-            Some((resolve::resolve(model, &inks), inks))
-                .filter(|(resolved, _)| is_within_model(resolved.misfit, inks.count))
-        };
         let has_fitted = core::mem::take(&mut self.has_fitted);
         self.run = if has_fitted { self.run.saturating_add(1) } else { 0 };
         if self.run >= TRUSTED_RUN {
             self.envelope.forget();
         } else {
-            let rough = self.envelope.widen(levels);
-            if self.envelope.is_proven_by(resolve_by(&rough).map(|(resolved, _)| resolved), n) {
-                self.adopt(rough);
-            }
+            self.seek_model(levels, n);
         }
 
         let model = self.model.as_ref().ok_or(Refusal::Unlearnt)?;
-        let (resolved, inks) = resolve_by(model).ok_or(Refusal::NoCode)?;
+        let inks = model.inks(levels).ok_or(Refusal::NoCode)?;
+        let resolved = resolve::resolve(&Comparison::new(model, &inks));
+        if !is_within_model(resolved.misfit, inks.count) {
+            return Err(Refusal::NoCode);
+        }
         if !resolved.is_sure {
             return Err(Refusal::TooNoisy);
         }
         Ok(Symbols { window: resolved.window, inks })
+    }
+
+    /// Takes a frame into the makings of a new model, and adopts that once it is proven.
+    #[inline(never)]
+    fn seek_model(&mut self, levels: &Values, n: usize) {
+        let mut rough = self.envelope.widen(levels);
+        let Some((resolved, cost)) = resolve_by(&rough, levels) else { return };
+        let fits = is_within_model(resolved.misfit, levels.count);
+        if self.envelope.is_proven_by(fits.then_some(resolved), n) {
+            (self.model, self.learner) = (Some(rough), Learner::NEW);
+        } else if self.run == 0 {
+            self.envelope.try_another_curve(cost, |curve| {
+                rough.bend(curve);
+                resolve_by(&rough, levels).map_or(cost, |(_, cost)| cost)
+            });
+        }
     }
 
     /// The position of a frame whose window gave `fix`. It also learns from the frame. `word_at`
@@ -103,7 +116,7 @@ impl Row {
     ) -> Result<Located, Refusal> {
         let model = self.model.as_mut().ok_or(Refusal::Unlearnt)?;
         let stretch = Stretch::about(pattern, fix.index, word_at);
-        let fitted = fit::fit(model, &symbols.inks, stretch, fix)?;
+        let fitted = fit::fit(&Comparison::new(model, &symbols.inks), stretch, fix)?;
         let whole = fitted.position.div_euclid(ONE);
         let index = pattern.offset(fix.index, whole.into()).ok_or(Refusal::NotOnTrack)?;
         let fraction = fitted.position.rem_euclid(ONE) as u32;
@@ -115,7 +128,7 @@ impl Row {
         if fix.corrected == 0 {
             self.learner.learn(model, pattern, index, &symbols.inks, stretch, &fitted);
         }
-        if !fix.checked && model.updates < MIN_UPDATES {
+        if !model.is_learnt() {
             return Err(Refusal::Unlearnt);
         }
         Ok(Located { index, fraction, uncertainty })
@@ -141,4 +154,12 @@ impl Row {
             ..fix
         }
     }
+}
+
+/// What `model` makes of a frame, and how unlikely that makes its levels.
+#[inline(never)]
+fn resolve_by(model: &Detectors, levels: &Values) -> Option<(Resolved, i32)> {
+    let inks = model.inks(levels)?;
+    let resolved = resolve::resolve(&Comparison::new(model, &inks));
+    Some((resolved, envelope::cost(model, &inks, resolved.misfit)))
 }

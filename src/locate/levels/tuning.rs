@@ -12,6 +12,17 @@ use super::values::ONE;
 pub(super) const FIRST_APERTURE: i32 = ONE * 3 / 4;
 pub(super) const FIRST_HALO: i32 = ONE / 8;
 pub(super) const FIRST_NOISE: i32 = ONE / 16;
+/// Its lighting is guessed to vary about as much as that of a row under room light.
+pub(super) const FIRST_LIGHTING: i32 = ONE / 8;
+/// A curve that is more bent than this is over 200 times as steep at one end as at the other.
+pub(super) const MIN_HALF: i32 = ONE / 16;
+/// A detector that clips over more of its range is little more than a comparator.
+pub(super) const MAX_CLIP: i32 = ONE / 2;
+/// With less light than this leaves, noise could pass for a faint track.
+pub(super) const MAX_DIMMING: i32 = ONE / 2;
+/// Even in the steadiest row, the offset and the dimming each count as only so many detectors. A
+/// little of any change is then fitted, from which it is learnt that the light has begun to vary.
+pub(super) const MAX_STIFFNESS: i32 = 8;
 /// A detector that is further out of place than this is nearly over its neighbour's symbol.
 pub(super) const MAX_SKEW: i32 = ONE * 3 / 8;
 /// A narrower detector reads the same through most of a symbol, so its width cannot be learnt.
@@ -61,6 +72,20 @@ pub(super) const GRID_STEP: i32 = ONE / 8;
 
 /// The frames of the envelope's first epoch: enough for a brisk shaft to show both levels.
 pub(super) const FIRST_EPOCH: u32 = 128;
+/// The curves that are tried, by how far towards dark the level is at half ink. Each has about twice
+/// the odds of the last, which is near enough for learning to do the rest.
+pub(super) const FIRST_HALVES: [i32; 7] =
+    [ONE / 9, ONE / 5, ONE / 3, ONE / 2, ONE * 2 / 3, ONE * 4 / 5, ONE * 8 / 9];
+/// Curves are compared by costs in bits, which have so many more of fraction.
+pub(super) const LOG_BITS: u32 = 6;
+/// Another curve takes over once it has saved this much for each detector. That is several frames of
+/// the wrong curve, and more than one bad frame can give.
+pub(super) const NEIGHBOUR_LEAD: i32 = 2 << LOG_BITS;
+/// Each step away from straight must save this much for each detector in every frame, so that the
+/// curve of a linear row does not wander.
+pub(super) const COST_OF_A_BEND: i32 = (1 << LOG_BITS) / 16;
+/// No first model is taken to fit better than this, since levels that clip have no noise at all.
+pub(super) const ROUGH_NOISE: i32 = ONE / 100;
 /// The track must slide by so many times `n` symbols. No run of one symbol is longer than `n`, so
 /// each detector has then passed both levels, and drift does not keep in step for so long.
 pub(super) const PROVING_TRAVEL: usize = 2;
@@ -79,6 +104,11 @@ pub(super) const MIN_MOVE: i32 = ONE / 16;
 pub(super) const FIRST_RATE_SHIFT: u32 = 4;
 /// The rate halves after so many updates, twice in all, so that noise moves a settled model little.
 pub(super) const UPDATES_TO_HALVE_RATE: u32 = 100;
+/// Only the ends of an edge show clipping, so it is learnt so many times faster to keep up.
+pub(super) const CLIP_RATE: i32 = 4;
+/// Each update takes 2^-this of the frame's lighting into the curves. That follows a wobbling disc,
+/// and averages out mains flicker.
+pub(super) const LIGHTING_RATE_SHIFT: u32 = 4;
 /// The noise is averaged over about 2^this frames, so that it soon follows a change of light.
 pub(super) const NOISE_SHIFT: u32 = 4;
 /// A slope is taken over twice this distance, which is within the narrowest aperture.

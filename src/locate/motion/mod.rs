@@ -4,7 +4,7 @@
 //! have moved. The [`tracker`] holds the frame to that. A fix that stands by itself, as from a
 //! scan, need only be within reach of the last. A window is placed by the [`trellis`], a Viterbi
 //! search over the frames so far. The [`odometer`] then counts laps, and the [`speedometer`] takes
-//! a speed.
+//! a speed. Last, [`trust`] says whether the recent past has fitted well enough to check the fix.
 //!
 //! | Part of the search | Job |
 //! |---|---|
@@ -42,6 +42,7 @@ mod switching;
 mod tracker;
 mod transition;
 mod trellis;
+mod trust;
 mod tuning;
 mod verdict;
 
@@ -53,3 +54,4 @@ pub(crate) use head::Register;
 pub(crate) use speedometer::Speedometer;
 pub(crate) use spot::{FRACTION_BITS, Spot};
 pub(crate) use tracker::Tracker;
+pub(crate) use trust::{Entry, Trust};

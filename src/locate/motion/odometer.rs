@@ -24,12 +24,15 @@ pub(crate) struct Odometer {
     steps: u8,
     /// Whether the last fix failed to continue the one before it.
     reacquired: bool,
+    /// Whether any fix has, on a track that has laps to lose.
+    turns_in_doubt: bool,
 }
 
 impl Odometer {
     /// Moves on to `spot`, which is continuous with the last unless the track was lost.
     pub(super) fn record(&mut self, pattern: &Pattern, spot: Spot, is_continuous: bool) {
         self.reacquired = self.last.is_some() && !is_continuous;
+        self.turns_in_doubt |= self.reacquired && pattern.is_closed();
         match self.move_to(pattern, spot) {
             Some(moved) if is_continuous && self.gap.frames > 1 => {
                 self.average_in(moved / i64::from(self.gap.frames));
@@ -100,6 +103,7 @@ impl Odometer {
             turns: self.turns,
             velocity: self.velocity as f32 / SYMBOL as f32,
             reacquired: self.reacquired,
+            turns_in_doubt: self.turns_in_doubt,
         }
     }
 
@@ -192,7 +196,10 @@ mod tests {
         assert_eq!((expected.index, expected.real_fraction()), (1, 0.25));
 
         odometer.record(track.pattern(), spot(40), false);
-        assert_eq!(odometer.motion(), Motion { turns: 1, velocity: 0.0, reacquired: true });
+        let lost = Motion { turns: 1, velocity: 0.0, reacquired: true, turns_in_doubt: true };
+        assert_eq!(odometer.motion(), lost);
+        odometer.record(track.pattern(), spot(40), true);
+        assert_eq!(odometer.motion(), Motion { reacquired: false, ..lost });
     }
 
     #[test]

@@ -24,11 +24,28 @@ pub(crate) struct Tracker {
     odometer: Odometer,
     /// The index of a fix that was refused until another agrees with it, and the gap since.
     unconfirmed: Option<(u64, Gap)>,
+    /// Whether a path leads to the last fix from the one before. Being within reach is not enough.
+    is_linked: bool,
 }
 
 impl Tracker {
     pub(crate) fn new() -> Self {
-        Self { trellis: Trellis::new(), odometer: Odometer::default(), unconfirmed: None }
+        let (trellis, odometer) = (Trellis::new(), Odometer::default());
+        Self { trellis, odometer, unconfirmed: None, is_linked: false }
+    }
+
+    pub(crate) const fn is_linked(&self) -> bool {
+        self.is_linked
+    }
+
+    /// The first detector that the last search overruled, unless a mixture explains it.
+    pub(crate) const fn overruled(&self) -> Option<u16> {
+        self.trellis.overruled
+    }
+
+    /// Whether this frame was a window that had come before, and so says nothing new.
+    pub(crate) const fn is_repeat(&self) -> bool {
+        self.trellis.is_repeat
     }
 
     pub(crate) const fn odometer(&self) -> &Odometer {
@@ -38,6 +55,7 @@ impl Tracker {
     /// Lets the sensor move. Every frame comes after a gap, whatever becomes of it.
     pub(crate) fn pass(&mut self, gap: Gap) {
         self.trellis.gap.extend(gap);
+        self.trellis.is_repeat = false;
         self.odometer.gap.extend(gap);
         if let Some((_, since)) = &mut self.unconfirmed {
             since.extend(gap);
@@ -90,6 +108,7 @@ impl Tracker {
             return Err(Refusal::TooFewSymbols);
         }
         let (fix, link) = self.trellis.follow(pattern, window)?;
+        self.is_linked = link == Link::Continuous;
         let is_continuous = link == Link::Continuous || self.odometer.can_reach(pattern, fix.index);
         if link == Link::Suspect && !is_continuous {
             return Err(Refusal::Lost);
@@ -148,6 +167,7 @@ impl Tracker {
     fn accept(&mut self, pattern: &Pattern, fix: &Fix, spot: Spot, is_continuous: bool) {
         self.odometer.record(pattern, spot, is_continuous);
         self.trellis.start_at(pattern, fix);
+        self.is_linked = is_continuous;
         self.unconfirmed = None;
     }
 }

@@ -41,6 +41,10 @@ pub(super) struct Trellis {
     suspect_frames: usize,
     /// The length of the last window, if the next may take the fast path.
     fast_length: Option<usize>,
+    /// Whether the window just searched for was among the last few.
+    pub(super) is_repeat: bool,
+    /// The first of its symbols that the best path takes as misread.
+    pub(super) overruled: Option<u16>,
     model: Model,
     recent: Recent,
     pub(super) cache: TrackCache,
@@ -66,6 +70,8 @@ impl Trellis {
             garbled: 0,
             suspect_frames: 0,
             fast_length: None,
+            is_repeat: false,
+            overruled: None,
             model: Model::new(),
             recent: Recent::default(),
             cache: TrackCache::EMPTY,
@@ -121,6 +127,7 @@ impl Trellis {
         if let Some(last) = path.step.replace(step) {
             self.model.count_step(last, step);
         }
+        self.overruled = None;
         path.state = State { index, is_between };
         path.exact_frames = if is_between { 0 } else { u8::MAX };
         self.model.count_frame(reach.into());
@@ -147,6 +154,7 @@ impl Trellis {
 
         let prefix = Prefix::of(pattern, window);
         let novelty = self.recent.note(pattern, window, prefix.chunk);
+        self.is_repeat = novelty != Novelty::New;
         let [first, second] = &mut self.beams;
         let (before, beam) = if self.current == 0 { (&*first, second) } else { (&*second, first) };
         let is_selective = (2 * pattern.order()..=prefix.length).contains(&window.len());
@@ -186,6 +194,7 @@ impl Trellis {
         let best = beam.best().ok_or(Refusal::NotOnTrack)?;
         let detects_an_error = || search::distance(pattern, window) >= 2;
         let fix = verdict::judge(pattern, beam, best, error_cost, detects_an_error)?;
+        self.overruled = best.speck.filter(|_| best.errors > 0 || best.depends_on_speck());
         if !best.is_anchored {
             return Ok((fix, if self.suspect_frames > 0 { Link::Suspect } else { Link::Unknown }));
         }

@@ -128,6 +128,27 @@ pub(super) const MAX_LEAP: u64 = 20;
 /// The track is cached in so many words. With one bit a symbol, that is all of a track of 1024.
 pub(super) const CACHED_WORDS: usize = 32;
 
+// Trust.
+
+/// A stretch of so many times `n` symbols is more than luck. The longest that also lie on the track
+/// backwards or inverted have about `4n`, and the rest allows for symbols that are overruled.
+pub(super) const LUCKY_WINDOWS: u32 = 5;
+/// The symbols of debt for a frame that contradicts the track or the motion. A row with a dead
+/// detector gives one at every few symbols, and so can never pay.
+pub(super) const MISFIT_DEBT: u32 = 8;
+/// The same for one that fits several places, which a sound row of `n` detectors gives now and then.
+pub(super) const AMBIGUOUS_DEBT: u32 = 1;
+/// So much is forgiven before the first fix. A sound row that is switched on between two symbols
+/// gives a few mixtures that fit nowhere.
+pub(super) const FIRST_ALLOWANCE: u32 = 4 * MISFIT_DEBT;
+/// A detector that is seen to be at fault costs so many lucky stretches, and all the debt is at most
+/// so many. That outlasts the good spells of a loose wire, and is paid within a lap of 256 positions.
+pub(super) const FAULT_STRETCHES: u32 = 2;
+pub(super) const MAX_STRETCHES: u32 = 6;
+/// So many frames in a row that fit nowhere are a long run. A sensor that has one frame in five
+/// refused for a misread symbol gives one once in 10^11 frames.
+pub(super) const LONG_RUN: u32 = 16;
+
 // Time and speed.
 
 /// A frame that comes after more than so many usual periods ends a pause. Jitter stays below it.

@@ -54,6 +54,18 @@ pub(crate) struct Args {
     /// Count degrees, mm and turns against the track's direction
     #[arg(long, help_heading = "Position")]
     pub(super) count_down: bool,
+    /// Give degrees from -180 to below 180, as for a joint; turns then change half a lap from the zero
+    #[arg(long, help_heading = "Position")]
+    pub(super) signed: bool,
+    /// Put the first fix on this turn, such as one that was saved before the power went off
+    #[arg(
+        long,
+        value_name = "N",
+        requires = "follow",
+        allow_negative_numbers = true,
+        help_heading = "Position"
+    )]
+    pub(super) turns: Option<i64>,
 
     /// Print a JSON object for each frame
     #[arg(long, group = "style", help_heading = "Output")]
@@ -67,10 +79,10 @@ pub(crate) struct Args {
     /// Stop after this many frames
     #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u64).range(1..), help_heading = "Output")]
     pub(super) frames: Option<u64>,
-    /// Draw the first scan and how it was read, or else position against time, as .png or .svg
+    /// Draw the first scan and how it was read, or else position against time and each detector of a row, as .png or .svg
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub(super) plot: Option<PathBuf>,
-    /// Draw position against time for scans too
+    /// Draw only position against time, for scans and rows too
     #[arg(long, requires = "plot", help_heading = "Output")]
     pub(super) plot_motion: bool,
     /// Draw what was found on the first picture, as .png; {} in the name numbers one for each picture

@@ -35,7 +35,9 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     input::check(&args.input, args.inputs(), !args.windows.is_empty(), subject.pattern())?;
     check_outputs(args)?;
     let settings = input::settings(&args.input, args.zero.as_deref(), &subject)?;
-    let mut encoder = input::encoder(&subject, settings.count_down(args.count_down))?;
+    let settings =
+        settings.count_down(args.count_down).signed(args.signed).turns(args.turns.unwrap_or(0));
+    let mut encoder = input::encoder(&subject, settings)?;
     let sources = input::sources(args.inputs());
 
     let (result, summary, finished) =
@@ -47,9 +49,12 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
                 [] => input::read(&args.input, &sources, &mut pipeline),
                 windows => windows.iter().try_for_each(|window| pipeline.read_window(window)),
             };
+            let traces =
+                (args.plot.is_some() && !args.plot_motion).then(|| pipeline.traces()).flatten();
             let summary = if result.is_ok() { pipeline.finish() } else { pipeline.counts() };
             // What was decoded before a fault still counts.
-            let finished = outputs.printer.finish().and_then(|()| outputs.plotter.finish());
+            let finished =
+                outputs.printer.finish().and_then(|()| outputs.plotter.finish(traces.as_ref()));
             anyhow::Ok((result, summary, finished))
         })?;
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use onetrack::{
     Encoder, Reading,
+    advice::Traces,
     artwork::Chart,
     pipeline::{Record, View},
 };
@@ -51,11 +52,12 @@ impl<'p> Plotter<'p> {
         Ok(())
     }
 
-    /// Plots the motion, unless a scan has had the plot.
-    pub(super) fn finish(&self) -> Result<()> {
+    /// Plots the motion, with any `traces` of a row, unless a scan has had the plot.
+    pub(super) fn finish(&self, traces: Option<&Traces>) -> Result<()> {
         match &self.args.plot {
             Some(path) if !self.has_plotted_a_scan && !self.readings.is_empty() => {
-                write_chart(&Chart::of_motion(&self.readings), path)
+                let motion = Chart::of_motion(&self.readings);
+                write_chart(&traces.into_iter().fold(motion, Chart::above_row), path)
             }
             _ => Ok(()),
         }

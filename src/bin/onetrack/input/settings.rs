@@ -45,6 +45,7 @@ pub(crate) fn encoder<T: AsTrack>(track: T, settings: Settings) -> Result<Encode
             anyhow!("--max-step must be at most {most}, under half the track, or turns cannot be counted")
         }
         SettingsError::NoShape => anyhow!("--zero and --count-down move degrees and mm, which need a track file"),
+        SettingsError::NoTurns => anyhow!("--signed and --turns need the track file of a disc or a drum"),
         SettingsError::Unit | SettingsError::Distance => anyhow!("--zero is no place on this track: {error}"),
         SettingsError::Calibrated => anyhow!("the calibration has the sensor otherwise; leave out --reversed, --inverted and --pixels"),
         other => other.into(),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use onetrack::{Scanner, frame::MAX_WINDOW};
+use onetrack::{Scanner, frame::MAX_WINDOW, simulate::Fault};
 
 use crate::values::{self, between, count};
 
@@ -78,6 +78,29 @@ pub(crate) struct Args {
     #[arg(long, default_value_t = 0.7, value_parser = between(0.01, 4.0), help_heading = "Rows and levels")]
     pub(super) aperture: f64,
 
+    /// How a detector's level depends on the light [default: linear]
+    #[arg(long, help_heading = "Rows and levels")]
+    pub(super) response: Option<Response>,
+    /// How far room light swings the levels each way, as a share of the contrast
+    #[arg(long, value_name = "SHARE", value_parser = between(0.0, 1.0), help_heading = "Rows and levels")]
+    pub(super) flicker: Option<f64>,
+    /// By what share the light swings each way in a lap, as over a disc that wobbles
+    #[arg(long, value_name = "SHARE", value_parser = between(0.0, 1.0), help_heading = "Rows and levels")]
+    pub(super) wobble: Option<f64>,
+
+    /// Spoil each frame: backwards, active-low, inverted:D, stuck-low:D, stuck-high:D, loose:D or swapped:D,E, for detectors from 1; may be repeated
+    #[arg(long = "fault", value_name = "FAULT", value_parser = fault, help_heading = "Wiring")]
+    pub(super) faults: Vec<Fault>,
+    /// Leave so many frames sound, before the faults begin
+    #[arg(
+        long,
+        value_name = "COUNT",
+        default_value_t = 0,
+        requires = "faults",
+        help_heading = "Wiring"
+    )]
+    pub(super) sound_frames: u64,
+
     /// The length of a scan
     #[arg(long, default_value_t = 128, value_parser = count(16, Scanner::MAX_PIXELS), help_heading = "Scans and pictures")]
     pub(super) pixels: usize,
@@ -118,6 +141,37 @@ pub(super) enum Kind {
     Scans,
     /// One picture, or Y4M video
     Pictures,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Response {
+    Linear,
+    /// A phototransistor that levels off over white
+    Saturating,
+    /// So much gain that most detectors reach the converter's limit
+    Clipping,
+    /// The microseconds that a capacitor takes to discharge, which decode with --inverted
+    Discharge,
+}
+
+fn fault(text: &str) -> Result<Fault, String> {
+    let (name, numbers) = text.split_once(':').unwrap_or((text, ""));
+    let detector = |number: &str| number.parse::<usize>().ok()?.checked_sub(1);
+    let detectors: Option<Vec<usize>> = numbers.split_terminator(',').map(detector).collect();
+    match (name, detectors.as_deref()) {
+        ("backwards", Some([])) => Ok(Fault::Backwards),
+        ("active-low", Some([])) => Ok(Fault::ActiveLow),
+        ("inverted", Some(&[detector])) => Ok(Fault::Inverted(detector)),
+        ("stuck-low", Some(&[detector])) => Ok(Fault::StuckLow(detector)),
+        ("stuck-high", Some(&[detector])) => Ok(Fault::StuckHigh(detector)),
+        ("loose", Some(&[detector])) => Ok(Fault::Loose(detector)),
+        ("swapped", Some(&[first, second])) => Ok(Fault::Swapped(first, second)),
+        _ => Err(
+            "expected backwards, active-low, inverted:D, stuck-low:D, stuck-high:D, loose:D or \
+                  swapped:D,E, with detectors counted from 1"
+                .into(),
+        ),
+    }
 }
 
 fn size(text: &str) -> Result<(usize, usize), String> {

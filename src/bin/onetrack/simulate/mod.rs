@@ -11,7 +11,7 @@ use image::ImageFormat;
 use onetrack::{
     Direction, Track,
     frame::{Payload, WireEncoder},
-    simulate::{Print, Row, Simulator},
+    simulate::{Fault, Print, Row, Simulator},
 };
 
 use self::{
@@ -34,9 +34,11 @@ struct Sensor<'s> {
     track: &'s Track<'s>,
     kind: Kind,
     simulator: Simulator<'s>,
-    has_faults: bool,
+    is_misprinted: bool,
     /// None until a row is first read.
     row: Option<Row>,
+    /// The faults of its wiring, once they have begun.
+    faults: &'s [Fault],
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
@@ -59,6 +61,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             }
             for frame in 0..frames {
                 writer.micros = frame * FRAME_MICROS;
+                sensor.faults = if frame < args.sound_frames { &[] } else { &args.faults };
                 let positions = if kind == Kind::Steps {
                     sensor.steps(motion.at(frame), motion.at(frame + 1), &mut writer)?
                 } else {
@@ -82,7 +85,15 @@ impl<'s> Sensor<'s> {
         let print = setup::print(args, track, kind)?;
         let mut simulator = Simulator::new(track, args.seed);
         simulator.set_print(print);
-        Ok(Self { args, track, kind, simulator, has_faults: print != Print::default(), row: None })
+        Ok(Self {
+            args,
+            track,
+            kind,
+            simulator,
+            is_misprinted: print != Print::default(),
+            row: None,
+            faults: &[],
+        })
     }
 
     /// Writes what is seen with the shaft at `shaft`, and returns the truth. For a sound part that
@@ -90,19 +101,26 @@ impl<'s> Sensor<'s> {
     fn frame(&mut self, shaft: f64, writer: &mut Writer) -> Result<f64> {
         // The simulator's sensors allow for the faults themselves. Bare symbols do not pass through one.
         let is_bare = matches!(self.kind, Kind::Windows | Kind::Cells);
-        let seen = if self.has_faults && is_bare { self.simulator.on_track(shaft) } else { shaft };
+        let seen =
+            if self.is_misprinted && is_bare { self.simulator.on_track(shaft) } else { shaft };
         let decoded = self.view(wrapped(seen, self.track), writer)?;
-        Ok(if self.has_faults { wrapped(shaft, self.track) } else { decoded })
+        Ok(if self.is_misprinted { wrapped(shaft, self.track) } else { decoded })
     }
 
     /// Writes what is seen at `position`. Returns the position that decoding it should give.
     fn view(&mut self, position: f64, writer: &mut Writer) -> Result<f64> {
-        let Self { args, track, kind, simulator, row, .. } = self;
+        let Self { args, track, kind, simulator, row, faults, .. } = self;
+        let spoilt = |mut frame: Vec<u16>, simulator: &mut Simulator| {
+            let full_scale = setup::full_scale(args, track, *kind);
+            faults.iter().for_each(|&fault| simulator.spoil(&mut frame, fault, full_scale));
+            frame
+        };
         let length = setup::window(args, track, *kind);
         let symbols = track.pattern().symbols_from(position as u64);
         let (seen, decoded): (Vec<u8>, f64) = match kind {
             Kind::Scans => {
-                let samples = simulator.scan(&setup::line_sensor(args, track), position);
+                let samples =
+                    spoilt(simulator.scan(&setup::line_sensor(args, track), position), simulator);
                 writer.samples(Payload::Scan16(&samples), &samples)?;
                 return Ok(position);
             }
@@ -114,7 +132,7 @@ impl<'s> Sensor<'s> {
                 let row =
                     row.get_or_insert_with(|| simulator.row(&setup::row_sensor(args, length)));
                 if *kind == Kind::Levels {
-                    let levels = simulator.row_levels(row, position);
+                    let levels = spoilt(simulator.row_levels(row, position), simulator);
                     writer.samples(Payload::Levels(&levels), &levels)?;
                     return Ok(position);
                 }
@@ -127,7 +145,12 @@ impl<'s> Sensor<'s> {
             }
             Kind::Windows | Kind::Steps => (symbols.take(length).collect(), position.floor()),
         };
-        let window = simulator.misread(seen, args.error_rate, args.erasure_rate);
+        let seen = spoilt(seen.into_iter().map(u16::from).collect(), simulator);
+        let window = simulator.misread(
+            seen.into_iter().map(|symbol| symbol as u8),
+            args.error_rate,
+            args.erasure_rate,
+        );
         writer.window(&window, track.pattern().alphabet())?;
         Ok(decoded)
     }

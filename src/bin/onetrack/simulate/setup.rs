@@ -3,21 +3,24 @@
 use anyhow::{Result, bail};
 use onetrack::{
     LineCode, Track, pipeline,
-    simulate::{Camera, LineSensor, Print, RowSensor},
+    simulate::{self, Camera, LineSensor, Print, RowSensor},
 };
 
-use super::args::{Args, Kind};
+use super::args::{Args, Kind, Response};
 
 /// The counts from dark to light of a simulated detector, on average.
 const ROW_CONTRAST: f64 = 645.0;
 /// The pixels for each cell of a scan, unless the user gives a scale.
 const PIXELS_PER_CELL: f64 = 2.75;
+/// A simulated line sensor has a converter of ten bits.
+const SCAN_FULL_SCALE: u16 = 1023;
 /// The blots on a picture when the dirt is at its most.
 const MAX_BLOTS: f64 = 30.0;
 
 /// Refuses flags that do not suit the kind of frame, the track or the file.
 pub(super) fn check(args: &Args, track: &Track, kind: Kind, is_still: bool) -> Result<()> {
     let shortest = track.pattern().order() * if kind == Kind::Cells { 2 } else { 1 };
+    let values = if kind == Kind::Scans { args.pixels } else { window(args, track, kind) };
     match kind {
         _ if kind != Kind::Pictures && pipeline::is_named_as_picture(&args.output) => {
             bail!("that file name is for pictures; name a .png or a .y4m with no --as, or a log")
@@ -58,6 +61,17 @@ pub(super) fn check(args: &Args, track: &Track, kind: Kind, is_still: bool) -> R
                 "--noise, --scale and --dirt need --as scans or a picture; otherwise use \
                  --error-rate"
             )
+        }
+        _ if kind != Kind::Levels
+            && (args.response.is_some() || args.flicker.or(args.wobble).is_some()) =>
+        {
+            bail!("--response, --flicker and --wobble need --as levels")
+        }
+        Kind::Steps | Kind::Pictures if !args.faults.is_empty() => {
+            bail!("--fault is for windows, rows, levels, cells and scans")
+        }
+        _ if args.faults.iter().any(|fault| fault.last_detector() >= values) => {
+            bail!("a --fault names a detector beyond the {values} that a frame has")
         }
         _ if args.window.is_some_and(|length| length < shortest) => {
             bail!("--window must be at least {shortest}")
@@ -111,7 +125,23 @@ pub(super) fn row_sensor(args: &Args, detectors: usize) -> RowSensor {
     sensor.skew = args.skew;
     sensor.aperture = args.aperture;
     sensor.noise = args.noise.map_or(sensor.noise, |counts| counts / ROW_CONTRAST);
+    sensor.response = match args.response {
+        None | Some(Response::Linear) => simulate::Response::Linear,
+        Some(Response::Saturating) => simulate::Response::Saturating,
+        Some(Response::Clipping) => simulate::Response::Clipping,
+        Some(Response::Discharge) => simulate::Response::Discharge,
+    };
+    (sensor.flicker, sensor.wobble) = (args.flicker.unwrap_or(0.0), args.wobble.unwrap_or(0.0));
     sensor
+}
+
+/// The greatest value in a frame.
+pub(super) fn full_scale(args: &Args, track: &Track, kind: Kind) -> u16 {
+    match kind {
+        Kind::Levels => row_sensor(args, 0).response.full_scale(),
+        Kind::Scans => SCAN_FULL_SCALE,
+        _ => track.pattern().alphabet() - 1,
+    }
 }
 
 pub(super) fn camera(args: &Args) -> Camera {

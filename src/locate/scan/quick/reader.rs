@@ -22,7 +22,7 @@ pub(crate) struct Located {
     pub(crate) trail: Trail,
     /// By how many symbols, at least, any other place differs.
     margin: u32,
-    symbols: u32,
+    pub(crate) symbols: u32,
     uncertainty: u32,
     /// In 1024ths of the samples' unit.
     contrast: u32,

@@ -1,0 +1,53 @@
+//! Every threshold of examining a row, each with the reason for its value.
+//!
+//! After a change, run the table `wiring` of `cargo bench --bench tables`.
+
+// The log.
+
+/// A run is examined by its worst block of so many different frames, which is a few hundred symbols.
+pub(in crate::advice) const BLOCK_FRAMES: usize = 2048;
+/// Levels count as the same frame until one has moved by this share of the row's range.
+pub(super) const SAME_LEVELS: f32 = 0.125;
+/// A detector's range leaves out this share of its levels at each end, which may be glitches.
+pub(super) const OUTLYING_LEVELS: f32 = 0.02;
+/// A detector with less than this share of the usual range is stuck. Sound ones differ by two to one.
+pub(super) const DEAD_RANGE: f32 = 0.2;
+/// Where in its range a level is tried as the border between light and dark, the likeliest first. A
+/// detector that saturates, or gives a discharge time, has it near one end.
+pub(super) const THRESHOLDS: [f32; 5] = [0.5, 0.3, 0.7, 0.13, 0.87];
+
+// The wires.
+
+/// A window is a mixture if one within so many of it lasts over twice as long. A row passes about as
+/// many mixtures between two symbols.
+pub(super) const NEARBY_WINDOWS: usize = 4;
+/// It takes so many steps to tell a detector's neighbours from the rest.
+pub(super) const MIN_STEPS: usize = 32;
+
+// A trial.
+
+/// A frame that repeats is read so many times, which is what a first fix needs.
+pub(super) const MAX_REPEATS: u32 = 3;
+/// A stretch counts only if it is so many times `n` symbols long, which luck does not reach.
+pub(super) const LUCKY_WINDOWS: i64 = 5;
+/// A row that is not followed, or is followed by its speed, is tried at this step.
+pub(super) const USUAL_STEP: f64 = 2.0;
+/// A promise that may be too small is tried at these multiples.
+pub(super) const WIDER_STEPS: [f64; 2] = [3.0, 10.0];
+
+// The verdict.
+
+/// A row with this share of frames that fit is sound.
+pub(super) const SOUND: f64 = 0.95;
+/// A guess must make this share fit, and leave at most so much of what did not. Noise is spread over
+/// all the detectors, so leaving out one of them does not do that.
+pub(super) const CONVINCING: f64 = 0.7;
+pub(super) const LEFT_OVER: f64 = 0.4;
+/// A detector is stuck if it shows one value in this share of the frames that are examined.
+pub(super) const STUCK: f64 = 0.99;
+/// One that is wrong in over this share is of the other polarity, and not loose.
+pub(super) const OPPOSITE: f64 = 0.8;
+/// With so many times `n` different windows, a row has passed more than any run of one symbol.
+pub(super) const MOVED_WINDOWS: usize = 8;
+/// A log that is not followed is of a moving row, and no list of windows, if each lasts so many frames.
+pub(super) const MIN_DWELL: f64 = 1.3;

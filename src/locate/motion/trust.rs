@@ -1,0 +1,137 @@
+//! Whether the recent past has fitted well enough for a fix to be called checked.
+//!
+//! Each decoder weighs one frame, or one path, as though the sensor were sound. But a sensor that
+//! is backwards, or has a dead detector, also fits some stretches of the track by luck. It gives
+//! itself away between them: frames are refused, fixes jump, and one detector keeps being overruled.
+//!
+//! So each of those adds to a *debt*, which is counted in symbols. The debt is paid by moving over
+//! track that has not been seen since, and no fix is checked while it is more than the frame's own
+//! spare symbols cover. A sound sensor has refusals too, as when a hand passes. If it comes back at
+//! the very index that it left, that is no luck, and they are forgiven.
+
+use super::tuning::{
+    AMBIGUOUS_DEBT, FAULT_STRETCHES, FIRST_ALLOWANCE, LONG_RUN, LUCKY_WINDOWS, MAX_STRETCHES,
+    MISFIT_DEBT,
+};
+use crate::{Pattern, Refusal};
+
+/// The account of one sensor.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Trust {
+    debt: u32,
+    /// What the frames that were refused since the last fix would add to it.
+    pending: u32,
+    /// Whether one stretch has been longer than luck allows, with nothing added to the debt.
+    is_earned: bool,
+    /// The index of the last fix, and how far the track has been seen to each side of it.
+    last: Option<u64>,
+    behind: u32,
+    ahead: u32,
+    /// The detector that the last fix overruled.
+    overruled: Option<u16>,
+    /// The last detector that was overruled twice running, and the index at which that was.
+    suspect: Option<(u16, u64)>,
+}
+
+/// What the account needs to know of a fix.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub(crate) index: u64,
+    /// How many symbols its frame showed.
+    pub(crate) symbols: usize,
+    /// Whether a path leads to it from the last fix. None if the sensor is not followed.
+    pub(crate) is_linked: Option<bool>,
+    /// The first detector that it overruled, if it is of a followed row.
+    pub(crate) overruled: Option<u16>,
+}
+
+impl Trust {
+    /// Notes a frame that was refused, and was no repeat of an earlier one.
+    #[inline]
+    pub(crate) fn note_refusal(&mut self, refusal: &Refusal) {
+        match refusal {
+            Refusal::NotOnTrack | Refusal::Lost => {
+                self.pending = self.pending.saturating_add(MISFIT_DEBT);
+            }
+            Refusal::Ambiguous(_) => self.note_doubt(),
+            Refusal::Unconfirmed if self.last.is_none() => self.note_doubt(),
+            _ => {}
+        }
+    }
+
+    /// Notes a frame that did not contradict the track, but did not fit it clearly either.
+    #[inline]
+    pub(crate) const fn note_doubt(&mut self) {
+        self.pending = self.pending.saturating_add(AMBIGUOUS_DEBT);
+    }
+
+    /// Notes a fix. Returns whether it may be called checked.
+    #[inline(always)]
+    pub(crate) fn note_fix(&mut self, pattern: &Pattern, entry: Entry) -> bool {
+        let is_clear = self.is_earned && self.debt | self.pending == 0 && entry.overruled.is_none();
+        let is_trusted = is_clear || self.review(pattern, &entry);
+        (self.last, self.overruled) = (Some(entry.index), entry.overruled);
+        is_trusted
+    }
+
+    pub(crate) const fn is_earned(&self) -> bool {
+        self.is_earned
+    }
+
+    #[inline(never)]
+    fn review(&mut self, pattern: &Pattern, entry: &Entry) -> bool {
+        let n = pattern.order() as u32;
+        // The symbols that a stretch needs beyond one window, and those that this frame has.
+        let luck =
+            ((LUCKY_WINDOWS - 1) * n).min(pattern.last_index().min(u32::MAX.into()) as u32 / 2);
+        let spare = (entry.symbols as u32).saturating_sub(n);
+        // A leap counts for little, since a frame that is not followed may land anywhere by luck.
+        let moved = self.last.map_or(0, |last| pattern.distance(last, entry.index));
+        let moved = moved.clamp(-i64::from(n), n.into()) as i32;
+
+        let mut charge = self.for_refusals(entry, moved, n, luck);
+        if self.is_at_fault(pattern, entry) {
+            charge = FAULT_STRETCHES * luck;
+        }
+        if charge > 0 {
+            self.debt = (self.debt + charge).min(MAX_STRETCHES * luck);
+            (self.behind, self.ahead) = (0, 0);
+        } else {
+            let seen = self.behind + self.ahead;
+            self.behind = self.behind.saturating_add_signed(moved).min(u16::MAX.into());
+            self.ahead = self.ahead.saturating_add_signed(-moved).min(u16::MAX.into());
+            self.debt = self.debt.saturating_sub((self.behind + self.ahead).saturating_sub(seen));
+        }
+        let is_trusted = self.debt <= spare;
+        self.is_earned = is_trusted && (self.is_earned || self.behind + self.ahead + spare >= luck);
+        is_trusted
+    }
+
+    /// What the refusals before `entry` add to the debt.
+    fn for_refusals(&mut self, entry: &Entry, moved: i32, n: u32, luck: u32) -> u32 {
+        let pending = core::mem::take(&mut self.pending);
+        let is_long = pending >= LONG_RUN * MISFIT_DEBT;
+        let is_back = self.last == Some(entry.index) && (self.is_earned || !is_long);
+        match entry.is_linked {
+            _ if is_back || pending == 0 => 0,
+            _ if is_long => luck,
+            _ if self.last.is_none() => pending.saturating_sub(FIRST_ALLOWANCE).min(luck),
+            Some(true) => pending.min(luck),
+            Some(false) => luck,
+            // Frames that stand by themselves may lie anywhere, but not while they are in debt.
+            None if self.debt > 0 && moved.unsigned_abs() == n => luck,
+            None => 0,
+        }
+    }
+
+    /// Whether one detector has been overruled twice running at two places. Noise seldom strikes one
+    /// twice running, and a speck does so at only one place.
+    fn is_at_fault(&mut self, pattern: &Pattern, entry: &Entry) -> bool {
+        let Some(detector) = entry.overruled.filter(|_| entry.overruled == self.overruled) else {
+            return false;
+        };
+        self.suspect.replace((detector, entry.index)).is_some_and(|(suspect, index)| {
+            suspect == detector && pattern.distance(index, entry.index).abs() > 1
+        })
+    }
+}
