@@ -2,7 +2,7 @@
 //! public data in the folder that `ONETRACK_DATA` names.
 //!
 //! `cargo bench --bench tables -- NAME` prints one of them. It fails if any scan or picture is
-//! placed wrongly.
+//! placed wrongly, or if a faulty sensor gives a wrong fix that is checked.
 
 mod barcodes;
 mod calibration;
@@ -12,6 +12,7 @@ mod pictures;
 mod rows;
 mod scans;
 mod windows;
+mod wiring;
 
 use std::{
     collections::BTreeMap,
@@ -32,6 +33,8 @@ fn main() -> ExitCode {
         ("windows", windows::against_error_rate),
         ("rows", rows::bits),
         ("levels", rows::levels),
+        ("responses", wiring::responses),
+        ("wiring", wiring::faults),
         ("grid", scans::against_noise_and_blur),
         ("faults", scans::against_faults),
         ("phase", scans::against_phase),

@@ -47,8 +47,10 @@ impl Losses {
             return;
         };
         let lost_frames = core::mem::take(&mut self.lost_frames);
-        if lost_frames >= MIN_LOST_FRAMES || (lost_frames > 0 && reading.reacquired) {
-            if core::mem::take(&mut self.changes) >= LEAD_UP && self.places.len() < MAX_LOSSES {
+        let is_loss = lost_frames >= MIN_LOST_FRAMES || (lost_frames > 0 && reading.reacquired);
+        if is_loss {
+            let changes = core::mem::take(&mut self.changes);
+            if changes >= LEAD_UP && self.places.len() < MAX_LOSSES {
                 self.places.extend(self.last);
             }
         }

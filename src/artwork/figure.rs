@@ -212,6 +212,17 @@ impl Figure {
         Self { layer, colour, area, path: Some(ToolPath::Strokes(strokes)) }
     }
 
+    pub(super) fn shift(&mut self, by: Point) {
+        let shift = |point: &mut Point| *point = *point + by;
+        let corners = |contour: &mut Contour| contour.0.iter_mut().for_each(|(at, _)| shift(at));
+        self.area.iter_mut().for_each(corners);
+        match &mut self.path {
+            Some(ToolPath::Closed(contour)) => corners(contour),
+            Some(ToolPath::Strokes(strokes)) => strokes.iter_mut().flatten().for_each(shift),
+            None => {}
+        }
+    }
+
     pub(super) fn mirror(&mut self) {
         self.area.iter_mut().for_each(|contour| *contour = contour.mirrored());
         match &mut self.path {

@@ -77,7 +77,7 @@ impl Layout {
             "the margin must exceed zero and the kerf, and be at most 10 m"
         );
         require!(
-            artwork.palette.as_ref().is_none_or(|colours| colours.len() == k.into()),
+            artwork.palette.as_ref().is_none_or(|colours| colours.len() == usize::from(k)),
             "the palette needs {k} colours, one for each symbol"
         );
 

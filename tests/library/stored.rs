@@ -93,9 +93,9 @@ fn any_damage_to_a_blob_is_noticed() {
         assert!(Track::from_blob(&flipped).is_err() && Track::from_blob(&DISC_BLOB[..at]).is_err());
     }
     let mut later = DISC_BLOB[..DISC_BLOB.len() - 4].to_vec();
-    later[4] = 3;
+    later[4] = 4;
     later.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&later).to_le_bytes());
-    assert_eq!(Track::from_blob(&later).err(), Some(StoreError::UnknownVersion(3)));
+    assert_eq!(Track::from_blob(&later).err(), Some(StoreError::UnknownVersion(4)));
 }
 
 #[test]

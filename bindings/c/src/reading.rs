@@ -19,7 +19,7 @@ pub struct Reading {
     pub index: u64,
     /// In symbols from the start of the track, for levels and scans.
     pub position: f64,
-    /// From the zero, on a disc or a drum: from 0 to below 360.
+    /// From the zero, on a disc or a drum: from 0 to below 360, unless `signed_degrees` is set.
     pub degrees: f64,
     /// From the zero, on a strip or a drum.
     pub mm: f64,
@@ -39,6 +39,9 @@ pub struct Reading {
     pub scale: f32,
     /// For scans: the standard deviation of the optical blur, in pixels.
     pub blur: f32,
+    /// Whether turns may have been lost since the encoder was opened, in a jump or in a gap that
+    /// left time for half a lap. It stays set until the encoder is opened again.
+    pub turns_in_doubt: bool,
 }
 
 /// The part of a reading that takes no floating point. It is all zeros for a frame that is refused.
@@ -71,6 +74,7 @@ impl Reading {
             contrast: f32::NAN,
             scale: f32::NAN,
             blur: f32::NAN,
+            turns_in_doubt: false,
         }
     }
 
@@ -93,6 +97,7 @@ impl Reading {
             contrast: reading.contrast.unwrap_or(f32::NAN),
             scale: reading.scale.unwrap_or(f32::NAN),
             blur: reading.blur.unwrap_or(f32::NAN),
+            turns_in_doubt: reading.turns_in_doubt,
         }
     }
 }

@@ -47,6 +47,11 @@ pub struct Settings {
     pub reversed: bool,
     /// The sensor gives dark for light.
     pub inverted: bool,
+    /// Gives degrees from -180 to below 180, as a joint wants them. `turns` then changes half a lap
+    /// from the zero.
+    pub signed_degrees: bool,
+    /// The turn of the first fix, such as one that was saved before the power went off.
+    pub turns: i64,
 }
 
 impl Settings {
@@ -56,7 +61,9 @@ impl Settings {
         let mut settings = onetrack::Settings::new()
             .reversed(self.reversed)
             .inverted(self.inverted)
-            .count_down(self.count_down);
+            .count_down(self.count_down)
+            .signed(self.signed_degrees)
+            .turns(self.turns);
         if self.max_step != 0.0 {
             settings = settings.max_step(self.max_step);
         }

@@ -82,8 +82,10 @@ pub const ONETRACK_NEEDS_TIME: Status = -14;
 pub const ONETRACK_BAD_PROTOCOL: Status = -15;
 /// `reversed` or `inverted` contradicts the blob's calibration.
 pub const ONETRACK_OTHER_MOUNTING: Status = -16;
-/// The blob's calibration was not made from scans.
+/// The blob's calibration is for another kind of sensor, or a row of another length.
 pub const ONETRACK_OTHER_SENSOR: Status = -17;
+/// `signed_degrees` or `turns` was given for a track that does not go round.
+pub const ONETRACK_NO_TURNS: Status = -18;
 
 /// The meaning of a status in English, with its cure. The text lasts for ever, and is never null.
 #[unsafe(no_mangle)]
@@ -130,6 +132,7 @@ const fn text(status: Status) -> &'static CStr {
         ONETRACK_BAD_PROTOCOL => c"BiSS-C has 1 to 32 bits, and an AMT21's address is a multiple of 4",
         ONETRACK_OTHER_MOUNTING => c"the calibration has another mounting; clear reversed and inverted",
         ONETRACK_OTHER_SENSOR => c"the calibration is for another kind of sensor; calibrate this one",
+        ONETRACK_NO_TURNS => c"signed_degrees and turns need a disc or a drum; clear them",
         _ => c"no such status",
     }
 }
@@ -167,7 +170,7 @@ pub(crate) const fn of_refusal(refusal: &Refusal) -> Status {
             | Mismatch::Pixels(_)
             | Mismatch::OtherSensor(_),
         ) => ONETRACK_BAD_LENGTH,
-        Refusal::Unsuited(Mismatch::OtherKind) => ONETRACK_OTHER_SENSOR,
+        Refusal::Unsuited(Mismatch::OtherKind | Mismatch::OtherRow(_)) => ONETRACK_OTHER_SENSOR,
         Refusal::Unsuited(_) => ONETRACK_WRONG_FRAME,
         _ => ONETRACK_UNREADABLE,
     }
@@ -187,6 +190,7 @@ pub(crate) const fn of_store(error: StoreError) -> Status {
 pub(crate) const fn of_settings(error: SettingsError) -> Status {
     match error {
         SettingsError::Unit => ONETRACK_BAD_UNIT,
+        SettingsError::NoTurns => ONETRACK_NO_TURNS,
         SettingsError::Calibrated => ONETRACK_OTHER_MOUNTING,
         SettingsError::StepTooLarge(_) => ONETRACK_STEP_TOO_LARGE,
         SettingsError::ErrorsWhileFollowing => ONETRACK_ERRORS_WHILE_FOLLOWING,

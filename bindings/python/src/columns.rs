@@ -8,7 +8,7 @@ use pyo3::{
     types::{PyDict, PyString},
 };
 
-const FLAGS: [&str; 4] = ["ok", "checked", "reacquired", "between"];
+const FLAGS: [&str; 5] = ["ok", "checked", "reacquired", "between", "turns_in_doubt"];
 /// Counts are among these, since only a real number can be missing. All that a track has fit exactly.
 const REALS: [&str; 15] = [
     "index",
@@ -56,7 +56,7 @@ impl Columns {
 
     #[inline]
     pub(crate) fn push(&mut self, reading: &Reading) {
-        let flags = [reading.is_ok(), reading.checked, reading.reacquired, reading.between];
+        let flags = [reading.is_ok(), reading.checked, reading.reacquired, reading.between, reading.turns_in_doubt];
         for (column, flag) in self.flags.iter_mut().zip(flags) {
             column.push(flag);
         }

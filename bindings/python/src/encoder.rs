@@ -27,6 +27,8 @@ type Inner = onetrack::Encoder<Shared>;
 /// max_speed, zero: symbols, or a pair such as (50, "turns"), (90, "degrees") or (12, "mm").
 ///     Degrees, mm and turns count from `zero`, which may also be "first", for the first fix.
 /// count_down: count them against the track's direction.
+/// signed: give degrees from -180 to below 180, as a joint wants them.
+/// turns: the turn of the first fix, such as one that was saved before the power went off.
 /// reversed, inverted: the sensor runs against the track; it gives dark for light.
 /// max_errors: the most wrong symbols in a window that is not followed.
 /// pixels: (start, stop), to use only those of each scan.
@@ -50,6 +52,7 @@ impl Encoder {
     #[pyo3(signature = (
         track, *, max_step=None, max_speed=None, zero=None, count_down=false, reversed=false,
         inverted=false, max_errors=None, pixels=None, scale=None, quick=false, max_age=None,
+        signed=false, turns=0,
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords")]
     fn new(
@@ -65,6 +68,8 @@ impl Encoder {
         scale: Option<f32>,
         quick: bool,
         max_age: Option<f64>,
+        signed: bool,
+        turns: i64,
     ) -> PyResult<Self> {
         let on_track = |name, value| {
             let (number, unit) = distance(name, value)?;
@@ -75,6 +80,8 @@ impl Encoder {
             .count_down(count_down)
             .reversed(reversed)
             .inverted(inverted)
+            .signed(signed)
+            .turns(turns)
             .quick(quick);
         if let Some(step) = max_step {
             settings = settings.max_step(step);

@@ -47,7 +47,7 @@ impl Reading {
         self.0.position
     }
 
-    /// From the zero, on a disc or a drum: from 0 to below 360.
+    /// From the zero, on a disc or a drum: from 0 to below 360, unless it is `signed`.
     #[getter]
     const fn degrees(&self) -> Option<f64> {
         self.0.degrees
@@ -93,6 +93,13 @@ impl Reading {
     #[getter]
     const fn reacquired(&self) -> bool {
         self.0.reacquired
+    }
+
+    /// Whether turns may have been lost, in a jump or in a gap that left time for half a lap. Once
+    /// it is set, it stays so.
+    #[getter]
+    const fn turns_in_doubt(&self) -> bool {
+        self.0.turns_in_doubt
     }
 
     /// When following windows: whether the sensor was between two symbols, and saw some of each.

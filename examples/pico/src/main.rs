@@ -11,23 +11,25 @@ mod drives;
 mod exposure;
 mod link;
 mod page;
-mod reader;
 mod sensor;
 
 use embedded_hal::digital::{InputPin, OutputPin};
-use onetrack::drive::{Forecast, Health};
+use onetrack::{
+    Encoder, Settings, Unit,
+    drive::{Forecast, Health},
+    encoder::QuickScan,
+};
 use rp2040_hal::{
     Clock, Sio, Timer, Watchdog, adc::Adc, clocks, dma::DMAExt, gpio, pac, pio::PIOExt, usb::UsbBus,
 };
 
-use crate::{
-    amt21::Amt21Port, biss::BissPort, exposure::Exposure, link::Link, reader::Reader,
-    sensor::Sensor,
-};
+use crate::{amt21::Amt21Port, biss::BissPort, exposure::Exposure, link::Link, sensor::Sensor};
 
 const CRYSTAL_HZ: u32 = 12_000_000;
 /// A reading is replaced when it is about two periods old. This allows for one that is late.
 const LIFETIME: u32 = 3 * sensor::PERIOD;
+/// Even the shortest flash is smeared at this speed, so a fix that is further on is a false one.
+const SETTINGS: Settings = Settings::new().max_speed(25_000.0, Unit::Symbols);
 
 /// A pin as it is after a reset.
 type Unused<Id> = gpio::Pin<Id, gpio::FunctionNull, gpio::PullDown>;
@@ -74,9 +76,9 @@ fn main() -> ! {
 
 fn run(sensor: Sensor, mut link: Link, mut show: impl FnMut(bool)) -> ! {
     let track = page::track();
-    let mut reader = track
-        .as_ref()
-        .and_then(|track| Some((Reader::new(track)?, Forecast::new(track, LIFETIME))));
+    let mut reader = track.as_ref().and_then(|track| {
+        Some((Encoder::with_settings(track, SETTINGS).ok()?, Forecast::new(track, LIFETIME)))
+    });
     let mut exposure = Exposure::new();
     let mut capture = sensor.start(exposure.flash());
     loop {
@@ -88,11 +90,11 @@ fn run(sensor: Sensor, mut link: Link, mut show: impl FnMut(bool)) -> ! {
         let is_well_lit = exposure.adjust(&scan.samples);
         capture = sensor.start(exposure.flash());
 
-        let Some((reader, forecast)) = &mut reader else {
+        let Some((encoder, forecast)) = &mut reader else {
             link.send(&scan, None);
             continue;
         };
-        let reading = reader.read(&scan);
+        let reading = encoder.read_at(QuickScan(&scan.samples), scan.micros);
         forecast.update(&reading, scan.micros);
         if !is_well_lit {
             forecast.warn();

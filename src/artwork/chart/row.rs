@@ -23,9 +23,7 @@ impl Chart<'_> {
         let height = MARGINS + LANE * traces.detectors.len() as f64;
         let (upper, sheet) = (self.sheet.size, &mut self.sheet);
         sheet.size = point(upper.x, upper.y + height);
-        for figure in &mut sheet.figures {
-            *figure = figure.moved(point(0.0, height / 2.0));
-        }
+        sheet.figures.iter_mut().for_each(|figure| figure.shift(point(0.0, height / 2.0)));
         sheet.figures.insert(0, paper(sheet.size));
 
         let top = sheet.size.y / 2.0 - upper.y - MARGINS / 2.0;

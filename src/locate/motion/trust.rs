@@ -135,3 +135,70 @@ impl Trust {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::locate::window::fixtures::disc;
+
+    /// Of a disc of 256, whose order is 8, a stretch beyond luck has so many more than a window.
+    const LUCK: u64 = 32;
+
+    /// Notes the fix of a followed row of 8 at `index`.
+    fn note(trust: &mut Trust, index: u64, is_linked: bool, overruled: Option<u16>) -> bool {
+        let entry = Entry { index, symbols: 8, is_linked: Some(is_linked), overruled };
+        trust.note_fix(disc(256).pattern(), entry)
+    }
+
+    /// An account that has seen the track from 0 to 100.
+    fn earned() -> Trust {
+        let mut trust = Trust::default();
+        assert!((0..=100).all(|index| note(&mut trust, index, true, None)) && trust.is_earned());
+        trust
+    }
+
+    /// How far the sensor must go on from `start` to be trusted.
+    fn repayment(trust: &mut Trust, start: u64) -> Option<u64> {
+        (1..120).find(|step| note(trust, start + step, true, None))
+    }
+
+    #[test]
+    fn a_jump_is_trusted_only_after_more_track_than_luck_gives() {
+        let mut trust = earned();
+        trust.note_refusal(&Refusal::Lost);
+        assert!(!note(&mut trust, 10, false, None));
+        assert_eq!(repayment(&mut trust, 10), Some(LUCK));
+    }
+
+    #[test]
+    fn rocking_over_the_same_symbols_pays_nothing() {
+        let mut trust = earned();
+        trust.note_refusal(&Refusal::Lost);
+        assert!(!note(&mut trust, 10, false, None));
+        assert!((0..500).all(|frame| !note(&mut trust, 10 + frame % 5, true, None)));
+    }
+
+    #[test]
+    fn refusals_are_forgiven_if_the_sensor_is_back_where_it_was() {
+        let mut trust = earned();
+        (0..1000).for_each(|_| trust.note_refusal(&Refusal::NotOnTrack));
+        assert!(note(&mut trust, 100, true, None));
+    }
+
+    #[test]
+    fn a_frame_with_symbols_to_spare_covers_the_debt_itself() {
+        let mut trust = earned();
+        trust.note_refusal(&Refusal::Lost);
+        let entry = Entry { index: 10, symbols: 40, is_linked: Some(false), overruled: None };
+        assert!(trust.note_fix(disc(256).pattern(), entry));
+    }
+
+    #[test]
+    fn one_detector_that_is_overruled_at_two_places_is_at_fault_and_a_speck_is_not() {
+        let mut trust = earned();
+        assert!((0..9).all(|_| note(&mut trust, 101, true, Some(3))));
+        assert!(note(&mut trust, 102, true, None) && note(&mut trust, 103, true, Some(3)));
+        assert!(!note(&mut trust, 103, true, Some(3)));
+        assert_eq!(repayment(&mut trust, 103), Some(u64::from(FAULT_STRETCHES) * LUCK));
+    }
+}

@@ -5,7 +5,7 @@
 //! and [`guarantee`] works out what a window of a given length is sure to notice.
 
 #[cfg(test)]
-pub(super) mod fixtures;
+pub(crate) mod fixtures;
 mod guarantee;
 mod locator;
 mod manchester;

@@ -42,6 +42,7 @@ fn take(reading: Reading) -> bool {
     let Reading { speed, seconds, corrected, uncertainty, contrast, scale, blur, .. } = reading;
     black_box(&(checked, reacquired, between, index, position, degrees, mm, turns));
     black_box(&(speed, seconds, corrected, uncertainty, contrast, scale, blur));
+    black_box(reading.turns_in_doubt);
     reading.is_ok()
 }
 
