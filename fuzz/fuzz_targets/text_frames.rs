@@ -2,7 +2,9 @@
 //! template that is suggested for them is one that a user could type.
 #![no_main]
 
-use onetrack::frame::{Container, Frame, Kind, LogBuffers, LogReader, Radix, TextFormat, TextReader};
+use onetrack::frame::{
+    Container, Frame, Kind, LogBuffers, LogReader, Radix, TextFormat, TextReader,
+};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [choice, size, log @ ..] = data else { return };

@@ -248,8 +248,8 @@ fn binary_frames_give_time_and_speed_under_a_top_speed_in_any_unit() {
     }
     let csv = bench.ok("decode wheel.toml a.bin --follow --max-step 2 --csv");
     assert!(
-        csv.contains(",missed,seconds,speed,between\n")
-            && csv.ends_with(",8,8000,,0.008,2000.0,\n"),
+        csv.contains(",missed,seconds,speed,between,turns_in_doubt\n")
+            && csv.ends_with(",8,8000,,0.008,2000.0,,\n"),
         "{csv}"
     );
 

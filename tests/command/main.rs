@@ -12,6 +12,7 @@ mod outputs;
 mod pictures;
 #[cfg(unix)]
 mod port;
+mod wiring;
 
 use std::{
     fs,

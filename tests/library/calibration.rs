@@ -383,7 +383,7 @@ fn nonsense_and_another_tracks_file_are_refused() {
             "{errors}"
         );
     }
-    let later = Calibration::from_toml(&FILE.replace("calibration = 1", "calibration = 2"));
+    let later = Calibration::from_toml(&FILE.replace("calibration = 1", "calibration = 3"));
     assert!(later.unwrap_err().to_string().contains("upgrade"));
 
     // These differ only where the fingerprint does not look.

@@ -93,6 +93,33 @@ static void following_counts_turns_and_predicts_across_a_clocks_wrap(void) {
   CHECK(read_window(602, ONETRACK_UNTIMED) == ONETRACK_NEEDS_TIME);
 }
 
+static void a_joint_is_signed_and_starts_from_a_saved_turn(void) {
+  onetrack_settings settings = {.max_step = 2, .signed_degrees = true, .turns = -7};
+  OPEN(&encoder, plain_blob, &settings);
+  for (int index = 120; index < 128; index++) read_window(index, ONETRACK_UNTIMED);
+  CHECK(reading.turns == -7 && reading.degrees == 180 - DEGREE);
+  CHECK_OK(read_window(128, ONETRACK_UNTIMED));
+  CHECK(reading.turns == -6 && reading.degrees == -180 && !reading.turns_in_doubt);
+  CHECK_OK(onetrack_miss(&encoder, 100));
+  for (int index = 130; index < 200; index++) read_window(index, ONETRACK_UNTIMED);
+  CHECK(reading.checked && reading.turns_in_doubt);
+  CHECK(onetrack_open(&encoder, strip_blob, sizeof strip_blob, &settings) == ONETRACK_NO_TURNS);
+}
+
+static void a_backwards_row_is_not_checked_lap_after_lap(void) {
+  onetrack_settings settings = {.max_step = 1};
+  onetrack_place place;
+  int placed = 0;
+  OPEN(&encoder, plain_blob, &settings);
+  for (int frame = 0; frame < 3 * 4 * POSITIONS; frame++) {
+    uint64_t backwards = 0;
+    for (int at = ORDER - 1; at >= 0; at--) backwards = backwards << 1 | symbol_at(frame / 4 + at);
+    placed += onetrack_read_place(&encoder, backwards, ORDER, &place) == ONETRACK_OK;
+    CHECK(frame < 4 * 40 || !place.checked);
+  }
+  CHECK(placed > 100);
+}
+
 static void lost_frames_widen_the_search(void) {
   onetrack_settings settings = {.max_step = 2};
   onetrack_encoder before;
@@ -174,6 +201,8 @@ int main(void) {
   the_mounting_is_undone();
   the_zero_moves_degrees_and_millimetres();
   following_counts_turns_and_predicts_across_a_clocks_wrap();
+  a_joint_is_signed_and_starts_from_a_saved_turn();
+  a_backwards_row_is_not_checked_lap_after_lap();
   lost_frames_widen_the_search();
   levels_are_learnt_and_placed();
   scans_are_placed_in_full_and_quickly();

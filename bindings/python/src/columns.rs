@@ -56,7 +56,13 @@ impl Columns {
 
     #[inline]
     pub(crate) fn push(&mut self, reading: &Reading) {
-        let flags = [reading.is_ok(), reading.checked, reading.reacquired, reading.between, reading.turns_in_doubt];
+        let flags = [
+            reading.is_ok(),
+            reading.checked,
+            reading.reacquired,
+            reading.between,
+            reading.turns_in_doubt,
+        ];
         for (column, flag) in self.flags.iter_mut().zip(flags) {
             column.push(flag);
         }

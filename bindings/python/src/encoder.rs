@@ -282,7 +282,11 @@ fn read_item(encoder: &mut Inner, item: Item, mut each: impl FnMut(onetrack::Rea
     }
 }
 
-fn read_at(encoder: &mut Inner, frame: impl encoder::Input, micros: Option<u64>) -> onetrack::Reading {
+fn read_at(
+    encoder: &mut Inner,
+    frame: impl encoder::Input,
+    micros: Option<u64>,
+) -> onetrack::Reading {
     match micros {
         Some(micros) => encoder.read_at(frame, micros),
         None => encoder.read(frame),

@@ -196,3 +196,14 @@ def test_other_threads_run_during_a_batch_and_ctrl_c_ends_it(wheel):
         encoder.read_all(np.broadcast_to(scan, (1_000_000, 128)))
     thread.join()
     assert encoder.read(scan).ok
+
+
+def test_a_joint_is_signed_starts_from_a_saved_turn_and_tells_of_a_gap(wheel):
+    windows = [wheel.symbols(index, 27) for index in range(178, 183)]
+    encoder = Encoder(wheel, max_speed=(1, "turns"), signed=True, turns=3)
+    columns = encoder.read_all(np.array(windows, bool), [0, 0.01, 0.02, 5, 5.01])
+    assert columns["degrees"].tolist() == [178, 179, -180, -179, -178]
+    assert columns["turns"].tolist() == [3, 3, 4, 4, 4]
+    assert columns["turns_in_doubt"].tolist() == [False, False, False, True, True]
+    with pytest.raises(ValueError, match="a disc or a drum"):
+        Encoder(Track.strip(64, 1), signed=True)

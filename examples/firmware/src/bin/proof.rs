@@ -36,7 +36,11 @@ fn decode(track: &Track) {
     _ = black_box(encoder.read(window));
     _ = black_box(encoder.read(Levels(black_box::<&[u16]>(&[]))));
     _ = black_box(encoder.read(black_box(Step(0, Direction::Forward))));
-    _ = black_box(encoder.read_in(Scan(black_box::<&[u16]>(&[])), black_box(None), black_box(&mut [])));
+    _ = black_box(encoder.read_in(
+        Scan(black_box::<&[u16]>(&[])),
+        black_box(None),
+        black_box(&mut []),
+    ));
     _ = black_box(encoder.read(QuickScan(black_box::<&[u16]>(&[]))));
     black_box(encoder.predict(black_box(0)));
 }
