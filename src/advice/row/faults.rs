@@ -3,12 +3,13 @@
 use alloc::{collections::BTreeSet, vec::Vec};
 
 use super::{
+    alignment::Alignment,
     log::RowLog,
     traces::Traces,
     trial::{Guess, Trial},
     tuning::{
-        CONVINCING, LEFT_OVER, MIN_DWELL, MOVED_WINDOWS, OPPOSITE, SOUND, STUCK, USUAL_STEP,
-        WIDER_STEPS,
+        BLAME, CONVINCING, LEFT_OVER, MIN_DISAGREEMENTS, MIN_DWELL, MOVED_WINDOWS, OPPOSITE, SOUND,
+        USUAL_STEP, WIDER_STEPS,
     },
     wires::Chain,
 };
@@ -16,7 +17,6 @@ use crate::{
     Encoder, Pattern, Window,
     advice::Diagnosis,
     encoder::{AsTrack, Mounting, installation},
-    track::Wire,
 };
 
 /// What a row's frames say of it.
@@ -59,11 +59,11 @@ impl<'e> Examination<'e> {
             return None;
         }
         let step = settings.max_step.unwrap_or(USUAL_STEP);
-        let given = Guess { left_out: 0, wires, mounting: settings.mounting, step };
+        let given = Guess { width: log.width, wires, mounting: settings.mounting, step };
         let windows = log.windows();
         let best = given.clone().tried(pattern, &windows, &log.repeats);
         let mut this = Self { pattern, log, windows, given, best, faults: Vec::new() };
-        if this.best.share < SOUND && this.has_moved() {
+        if this.best.share < SOUND && this.has_moved(&this.windows) {
             let top_speed = settings.top_speed(encoder.track()).ok().flatten();
             this.find_faults(settings.max_step, top_speed);
         }
@@ -73,7 +73,7 @@ impl<'e> Examination<'e> {
     pub(in crate::advice) fn health(&self) -> Health {
         match self.best.share {
             CONVINCING.. => Health::Sound,
-            _ if self.has_moved() => Health::Senseless,
+            _ if self.has_moved(&self.windows) => Health::Senseless,
             _ => Health::Still,
         }
     }
@@ -83,41 +83,36 @@ impl<'e> Examination<'e> {
         Traces::new(self.log, &self.windows, &self.expected())
     }
 
-    fn has_moved(&self) -> bool {
-        let different: BTreeSet<u64> = self.windows.iter().map(|window| window.bits).collect();
+    /// Whether the track has passed further than any run of one symbol, in these `windows`.
+    fn has_moved(&self, windows: &[Window]) -> bool {
+        let different: BTreeSet<u64> = windows.iter().map(|window| window.bits).collect();
         let enough = (MOVED_WINDOWS * self.pattern.order()) as u64;
         different.len() as u64 >= enough.min(self.pattern.last_index() / 4)
     }
 
     fn find_faults(&mut self, max_step: Option<f64>, top_speed: Option<f64>) {
-        let width = self.log.width;
-        let stuck: Vec<Diagnosis> = (0..width).filter_map(|at| self.if_stuck(at)).collect();
-        if 2 * stuck.len() > width {
-            return;
-        }
-        let mask = |at: usize| 1 << (width - 1 - at);
-        let left_out = (0..width).filter(|&at| self.if_stuck(at).is_some()).map(mask).sum();
-        let rest = Guess { left_out, ..self.given.clone() };
-        if left_out != 0 {
-            (self.best, self.faults) = (self.tried(rest.clone()), stuck);
-        }
-        if self.best.share >= SOUND {
+        let stuck = (0..self.log.width).filter(|&detector| self.is_stuck(detector));
+        let stuck: Vec<usize> = stuck.collect();
+        if !stuck.is_empty() {
+            self.blame_stuck(&stuck);
             return;
         }
 
-        let mountings = Mounting::ALL.map(|mounting| Guess { mounting, ..rest.clone() });
+        let given = self.given.clone();
+        let mountings = Mounting::ALL.map(|mounting| Guess { mounting, ..given.clone() });
         let steps =
-            WIDER_STEPS.map(|factor| Guess { step: factor * rest.step.max(1.0), ..rest.clone() });
-        let one_less = (0..width).map(|at| Guess { left_out: left_out | mask(at), ..rest.clone() });
+            WIDER_STEPS.map(|factor| Guess { step: factor * given.step.max(1.0), ..given.clone() });
         let chain = Chain::of(&self.windows, &self.log.repeats).filter(|chain| !chain.is_plain());
         let rewirings = chain.iter().flat_map(|chain| {
-            Mounting::ALL
-                .map(|way| Guess { wires: chain.wires(way.reversed, way.inverted), ..rest.clone() })
+            Mounting::ALL.map(|way| Guess {
+                wires: chain.wires(way.reversed, way.inverted),
+                ..given.clone()
+            })
         });
 
         let fault = if self.improve_by(mountings) {
             // A calibration has the mounting in it, so only a new one can mend that.
-            let is_calibrated = !self.given.wires.is_empty();
+            let is_calibrated = !given.wires.is_empty();
             Some(if is_calibrated {
                 Diagnosis::Wiring
             } else {
@@ -125,9 +120,8 @@ impl<'e> Examination<'e> {
             })
         } else if self.improve_by(rewirings) {
             Some(Diagnosis::Wiring)
-        } else if self.improve_by(one_less) {
-            let detector = width - 1 - (self.best.guess.left_out ^ left_out).ilog2() as usize;
-            Some(self.of_one_detector(detector))
+        } else if let Some(fault) = self.blame_one() {
+            Some(fault)
         } else if self.improve_by(steps) {
             self.broken_promise(max_step, top_speed)
         } else {
@@ -151,37 +145,57 @@ impl<'e> Examination<'e> {
         true
     }
 
-    fn if_stuck(&self, detector: usize) -> Option<Diagnosis> {
-        let shift = self.log.width - 1 - detector;
-        let seen = self.windows.iter().filter(|window| window.erased >> shift & 1 == 0);
-        let darks = seen.clone().filter(|window| window.bits >> shift & 1 == 1).count();
-        let share = darks as f64 / seen.count() as f64;
-        // A dark bit is a 1, but a dark level is low.
-        let is_high = (share > 0.5) != self.log.is_analog;
-        (share.max(1.0 - share) >= STUCK)
-            .then_some(Diagnosis::Stuck { detector: detector + 1, is_high })
+    const fn mask(&self, detector: usize) -> u64 {
+        1 << (self.log.width - 1 - detector)
     }
 
-    /// The fault of a detector without which the rest are sound.
-    fn of_one_detector(&self, detector: usize) -> Diagnosis {
-        let shift = self.log.width - 1 - detector;
-        // For each frame that is clearly placed: what it showed, and whether that was wrong.
-        let shown: Vec<(bool, bool)> = (self.windows.iter().zip(self.expected()))
-            .filter_map(|(seen, expected)| Some((seen.bits >> shift & 1, expected? >> shift & 1)))
-            .map(|(seen, expected)| (seen == 1, seen != expected))
-            .collect();
-        let is_opposite =
-            shown.iter().filter(|shown| shown.1).count() as f64 > OPPOSITE * shown.len() as f64;
-        // One that has died on the way has shown the same ever since it was first wrong.
-        let since: Vec<bool> =
-            shown.iter().skip_while(|shown| !shown.1).map(|shown| shown.0).collect();
-        match since.first() {
-            _ if is_opposite => Diagnosis::Wiring,
-            Some(&is_dark) if since.iter().all(|&later| later == is_dark) => {
-                Diagnosis::Stuck { detector: detector + 1, is_high: is_dark != self.log.is_analog }
-            }
-            _ => Diagnosis::Unreliable { detector: detector + 1 },
+    fn is_dark_at_last(&self, detector: usize) -> bool {
+        self.windows.last().is_some_and(|last| last.bits & self.mask(detector) != 0)
+    }
+
+    /// Whether the log ends with the detector unchanged for longer than the track allows.
+    fn is_stuck(&self, detector: usize) -> bool {
+        let (mask, is_dark) = (self.mask(detector), self.is_dark_at_last(detector));
+        let differs = |window: &Window| (window.bits & mask != 0) != is_dark;
+        let since = &self.windows[self.windows.iter().rposition(differs).map_or(0, |at| at + 1)..];
+        since.iter().all(|window| window.erased & mask == 0) && self.has_moved(since)
+    }
+
+    /// Names these detectors, unless they are so many that the frames are likely of no row at all.
+    fn blame_stuck(&mut self, detectors: &[usize]) {
+        if 2 * detectors.len() > self.log.width {
+            return;
         }
+        for &detector in detectors {
+            // A dark bit is a 1, but a dark level is low.
+            let is_high = self.is_dark_at_last(detector) != self.log.is_analog;
+            self.faults.push(Diagnosis::Stuck { detector: detector + 1, is_high });
+        }
+        let suspects = detectors.iter().map(|&detector| self.mask(detector)).sum();
+        self.best.places = self.aligned(suspects).places;
+    }
+
+    /// The fault of the one detector that has most of the disagreements with the track, if any has.
+    fn blame_one(&mut self) -> Option<Diagnosis> {
+        let first = self.aligned(0);
+        let detector = (0..self.log.width).max_by_key(|&at| first.disagreements(self.mask(at)))?;
+        let suspect = self.mask(detector);
+        let aligned = self.aligned(suspect);
+        let own = aligned.disagreements(suspect);
+        let others = aligned.disagreements(!suspect) + MIN_DISAGREEMENTS * aligned.jumps;
+        if own < MIN_DISAGREEMENTS.max(BLAME * others) {
+            return None;
+        }
+        self.best.places = aligned.places;
+        Some(if own as f64 > OPPOSITE * self.windows.len() as f64 {
+            Diagnosis::Wiring
+        } else {
+            Diagnosis::Unreliable { detector: detector + 1 }
+        })
+    }
+
+    fn aligned(&self, suspects: u64) -> Alignment {
+        Alignment::of(self.pattern, &self.given, &self.windows, suspects)
     }
 
     /// The greatest step or speed of the best trial, if that is more than was promised.
@@ -209,22 +223,7 @@ impl<'e> Examination<'e> {
     /// For each frame that the best trial puts clearly on a window, the bits that the row would then
     /// give if it were as the user has it.
     fn expected(&self) -> Vec<Option<u64>> {
-        let width = self.log.width;
-        // Undoing the wires is wiring by their inverse.
-        let mut inverse = self.given.wires.clone();
-        for (at, wire) in self.given.wires.iter().map(|&wire| Wire(wire)).enumerate() {
-            inverse
-                .get_mut(wire.place())
-                .into_iter()
-                .for_each(|slot| *slot = Wire::new(at, wire.is_inverted()).0);
-        }
-        let logged_at = |index: u64| {
-            let symbols = self.pattern.symbols_from(index).take(width);
-            let bits = symbols.fold(0, |bits, symbol| bits << 1 | u64::from(symbol));
-            let mounted = self.given.mounting.word(Window::packed(bits, width));
-            if inverse.is_empty() { mounted.bits } else { mounted.rewired(&inverse).bits }
-        };
         let clear = self.best.places.iter().map(|place| place.filter(|place| !place.is_between));
-        clear.map(|place| Some(logged_at(place?.index))).collect()
+        clear.map(|place| self.given.word_at(self.pattern, place?.index)).collect()
     }
 }

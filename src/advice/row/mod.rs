@@ -2,8 +2,10 @@
 //!
 //! The [`log`] keeps the frames and makes bits of them. A [`trial`] follows those bits under one
 //! guess at the fault, and says how many then fit the track. [`faults`] makes the guesses, of which
-//! the order of the [`wires`] is worked out from the bits alone.
+//! the order of the [`wires`] is worked out from the bits alone. If no guess serves, an [`alignment`]
+//! counts how often each detector disagrees with the track.
 
+mod alignment;
 mod faults;
 mod log;
 mod traces;

@@ -3,13 +3,13 @@
 use alloc::vec::Vec;
 
 use super::tuning::{LUCKY_WINDOWS, MAX_REPEATS};
-use crate::{Encoder, Pattern, Reading, Refusal, Settings, Window, encoder::Mounting};
+use crate::{Encoder, Pattern, Reading, Refusal, Settings, Window, encoder::Mounting, track::Wire};
 
 /// How the frames are to be read.
 #[derive(Clone, Debug)]
 pub(super) struct Guess {
-    /// The detectors that are left out, as a mask of the frame.
-    pub(super) left_out: u64,
+    /// How many detectors there are.
+    pub(super) width: usize,
     pub(super) wires: Vec<u8>,
     pub(super) mounting: Mounting,
     pub(super) step: f64,
@@ -41,9 +41,7 @@ impl Guess {
         let Ok(mut encoder) = Encoder::with_settings(pattern, settings) else { return trial };
 
         let mut read = |(window, &repeats): (&Window, &u32)| {
-            let Guess { left_out, wires, .. } = &trial.guess;
-            let window = window.erased(*left_out);
-            let window = if wires.is_empty() { window } else { window.rewired(wires) };
+            let window = rewired(*window, &trial.guess.wires);
             (1..repeats.min(MAX_REPEATS)).for_each(|_| _ = encoder.read(window));
             encoder.read(window)
         };
@@ -56,7 +54,7 @@ impl Guess {
                     Some(Refusal::Lost | Refusal::NotOnTrack | Refusal::Unconfirmed)
                 )
         };
-        let (width, mut fitting) = (windows.first().map_or(0, |window| window.length), 0);
+        let (width, mut fitting) = (trial.guess.width, 0);
         for stretch in readings.chunk_by(|first, next| !is_break(first) && !is_break(next)) {
             let is_long =
                 extent(pattern, stretch) + width as i64 >= LUCKY_WINDOWS * pattern.order() as i64;
@@ -70,6 +68,30 @@ impl Guess {
         trial.share = fitting as f64 / windows.len().max(1) as f64;
         trial
     }
+
+    /// Where the first `n` detectors put a `window` of the log.
+    pub(super) fn index_of(&self, pattern: &Pattern, window: Window) -> Option<u64> {
+        let bits = self.mounting.word(rewired(window, &self.wires)).bits;
+        let first = Window::packed(bits >> (self.width - pattern.order()), pattern.order());
+        Encoder::new(pattern).read(first).index
+    }
+
+    /// The bits that the row should log at `index`, unless it would be off the track.
+    pub(super) fn word_at(&self, pattern: &Pattern, index: u64) -> Option<u64> {
+        // Undoing the wires is wiring by their inverse.
+        let mut inverse = self.wires.clone();
+        for (at, wire) in self.wires.iter().map(|&wire| Wire(wire)).enumerate() {
+            *inverse.get_mut(wire.place())? = Wire::new(at, wire.is_inverted()).0;
+        }
+        let symbols = pattern.symbols_from(index).take(self.width);
+        let bits = symbols.fold(0, |bits, symbol| bits << 1 | u64::from(symbol));
+        let logged = rewired(self.mounting.word(Window::packed(bits, self.width)), &inverse);
+        pattern.holds(index, self.width).then_some(logged.bits)
+    }
+}
+
+fn rewired(window: Window, wires: &[u8]) -> Window {
+    if wires.is_empty() { window } else { window.rewired(wires) }
 }
 
 /// How many symbols lie between the furthest two of some `readings` that follow one another.

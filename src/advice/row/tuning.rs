@@ -35,18 +35,34 @@ pub(super) const USUAL_STEP: f64 = 2.0;
 /// A promise that may be too small is tried at these multiples.
 pub(super) const WIDER_STEPS: [f64; 2] = [3.0, 10.0];
 
+// An alignment. Its costs are in halves of a bit, and each symbol of a step costs one.
+
+/// For a detector that disagrees, which a sound one does in under one frame of a hundred.
+pub(super) const MISS_COST: u32 = 14;
+/// The same for one that is under suspicion, and may do so in half of them.
+pub(super) const SUSPECT_COST: u32 = 3;
+/// For being between two symbols, besides one for each detector that is switching.
+pub(super) const MIXTURE_COST: u32 = 4;
+/// For a jump. Two of them must cost more than the misses that a lucky stretch would spare.
+pub(super) const JUMP_COST: u32 = 120;
+/// So many paths are kept, which is all that are within a jump of the best.
+pub(super) const BEAM_WIDTH: usize = 48;
+/// A longer step is tried as a jump, since within it some place nearly always fits by luck.
+pub(super) const MAX_REACH: f64 = 8.0;
+
 // The verdict.
 
 /// A row with this share of frames that fit is sound.
 pub(super) const SOUND: f64 = 0.95;
-/// A guess must make this share fit, and leave at most so much of what did not. Noise is spread over
-/// all the detectors, so leaving out one of them does not do that.
+/// A guess must make this share fit, and leave at most so much of what did not.
 pub(super) const CONVINCING: f64 = 0.7;
 pub(super) const LEFT_OVER: f64 = 0.4;
-/// A detector is stuck if it shows one value in this share of the frames that are examined.
-pub(super) const STUCK: f64 = 0.99;
-/// One that is wrong in over this share is of the other polarity, and not loose.
-pub(super) const OPPOSITE: f64 = 0.8;
+/// A detector is blamed if it disagrees in so many frames, and so many times as often as all the
+/// others together. Noise and specks strike every detector alike.
+pub(super) const MIN_DISAGREEMENTS: usize = 12;
+pub(super) const BLAME: usize = 3;
+/// One that disagrees in over this share of the frames is of the other polarity, and not loose.
+pub(super) const OPPOSITE: f64 = 0.5;
 /// With so many times `n` different windows, a row has passed more than any run of one symbol.
 pub(super) const MOVED_WINDOWS: usize = 8;
 /// A log that is not followed is of a moving row, and no list of windows, if each lasts so many frames.

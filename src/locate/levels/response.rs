@@ -59,10 +59,11 @@ impl Response {
 
         let half = self.curve.half >> FINE_BITS;
         let (darkness, lightness) = (way * (ONE - half), (ONE - way) * half);
-        // Far beyond its steep end, the curve has a pole.
         let straightened = (darkness << 8) / ((darkness + lightness) >> 2).max(1);
+        // Beyond its steep end the curve has a pole, so there it is continued as a straight line.
+        let straightened = straightened.max(way.min(0)).min(way.max(ONE));
         let (least, most) = self.unclipped();
-        Some(least + ((straightened.clamp(-ONE, 2 * ONE) * (most - least)) >> ONE.ilog2()))
+        Some(least + ((straightened * (most - least)) >> ONE.ilog2()))
     }
 
     /// The least and the most ink that it can tell from all light and all dark.
@@ -150,14 +151,17 @@ mod tests {
 
     #[test]
     fn a_shift_moves_each_of_the_three_points_by_itself() {
+        let found =
+            |response: &Response, ink| response.ink((1024.0 * DISCHARGE(ink)) as i32).unwrap();
         for point in 0..3 {
             let (mut response, mut amounts) = (through(DISCHARGE, 0.0), [0; 3]);
-            amounts[point] = (ONE / 32) << FINE_BITS;
+            let before = [0.0, 0.5, 1.0].map(|ink| found(&response, ink));
+            amounts[point] = (ONE / 128) << FINE_BITS;
             response.shift(amounts);
             for (at, ink) in [0.0, 0.5, 1.0].into_iter().enumerate() {
-                let found = real(response.ink((1024.0 * DISCHARGE(ink)) as i32).unwrap());
-                let wanted = if at == point { ink - 1.0 / 32.0 } else { ink };
-                assert!((found - wanted).abs() < 0.012, "{point}: {found} for {wanted}");
+                let less = before[at] - found(&response, ink);
+                let wanted = if at == point { ONE / 128 } else { 0 };
+                assert!((less - wanted).abs() <= 2, "{point}, {at}: {less} for {wanted}");
             }
         }
     }

@@ -42,7 +42,7 @@ fn decode(track: &Track) {
         black_box(&mut []),
     ));
     _ = black_box(encoder.read(QuickScan(black_box::<&[u16]>(&[]))));
-    black_box(encoder.predict(black_box(0)));
+    _ = black_box(encoder.predict(black_box(0)));
 }
 
 include!("../never_panics.rs");
