@@ -14,7 +14,7 @@ use super::{
 use crate::{
     Direction, Fix, Refusal,
     locate::{
-        Datum, Motion,
+        Datum, Motion, Travel,
         motion::{Entry, FRACTION_BITS},
     },
     track::installation::ErrorMap,
@@ -152,22 +152,24 @@ impl<T: AsTrack> Encoder<T> {
         }
     }
 
+    /// How far `fix` truly is from the zero.
+    #[inline(always)]
+    fn travel(&self, datum: Datum, fix: &Fix) -> Travel {
+        let travel = datum.measure_at(self.track.pattern(), fix, self.true_position(fix));
+        if self.settings.signed { travel.signed(self.track.pattern()) } else { travel }
+    }
+
     #[inline(always)]
     fn measure(&self, fix: &Fix, grain: Grain, speed: Option<f32>) -> Reading {
-        let (pattern, track, evidence) = (self.track.pattern(), self.track.track(), fix.evidence);
+        let (track, evidence) = (self.track.track(), fix.evidence);
         let first = self.state.first.as_ref().unwrap_or(fix);
         let zero = match self.zero {
             Some(zero) => zero,
             None => self.true_position(first),
         };
         let datum = Datum::new(zero, self.settings.direction);
-        let travel_to = |fix: &Fix| {
-            let travel = datum.measure_at(pattern, fix, self.true_position(fix));
-            if self.settings.signed { travel.signed(pattern) } else { travel }
-        };
-        let travel = travel_to(fix);
-        let turns =
-            travel.turns.saturating_sub(travel_to(first).turns).saturating_add(self.settings.turns);
+        let travel = self.travel(datum, fix);
+        let turns = travel.turns.saturating_sub(self.travel(datum, first).turns);
         let velocity = fix.motion.map_or(0.0, |motion| motion.velocity) * self.slope(fix);
         let (degrees, mm) = match track {
             Some(track) => {
@@ -185,7 +187,7 @@ impl<T: AsTrack> Encoder<T> {
             position: (!matches!(grain, Grain::Symbol(_))).then(|| fix.position()),
             degrees,
             mm,
-            turns: fix.motion.and(Some(turns)),
+            turns: fix.motion.and(Some(turns.saturating_add(self.settings.turns))),
             velocity: fix.motion.and(Some(counted(velocity))),
             reacquired: fix.motion.is_some_and(|motion| motion.reacquired),
             turns_in_doubt: fix.motion.is_some_and(|motion| motion.turns_in_doubt),

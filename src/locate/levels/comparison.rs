@@ -7,7 +7,7 @@
 use super::{
     detectors::{Detector, Detectors, Edge},
     tuning::{MAX_DIMMING, MAX_RESIDUAL, MAX_STIFFNESS},
-    values::{FINE_BITS, MAX_DETECTORS, ONE, Values},
+    values::{FINE_BITS, ONE, Values},
 };
 use crate::Pattern;
 
@@ -45,8 +45,17 @@ pub(super) struct Comparison<'a> {
     /// As how many detectors the offset and the dimming each count in the misfit.
     offset_stiffness: i32,
     dimming_stiffness: i32,
-    /// The reciprocal of the detectors and the offset's stiffness, in 4096ths.
-    weight: i32,
+}
+
+/// Sums over the detectors, of the light that each should see and of its residual.
+#[derive(Default)]
+struct Sums {
+    count: i32,
+    lights: i32,
+    residuals: i32,
+    light_squares: i32,
+    products: i32,
+    residual_squares: i32,
 }
 
 impl Stretch {
@@ -116,57 +125,72 @@ impl<'a> Comparison<'a> {
             ((model.variance << STIFFNESS_BITS) / variance.max(1))
                 .clamp(1, MAX_STIFFNESS << STIFFNESS_BITS)
         };
-        let offset_stiffness = stiffness(model.offset_variance);
-        let detectors = (inks.count as i32) << STIFFNESS_BITS;
         Self {
             model,
             inks,
             edge: model.edge(),
-            offset_stiffness,
+            offset_stiffness: stiffness(model.offset_variance),
             dimming_stiffness: stiffness(model.dimming_variance),
-            weight: (4096 << STIFFNESS_BITS) / (detectors + offset_stiffness).max(1),
         }
     }
 
-    /// Compares the frame with `stretch`, with the first detector at `position`.
+    /// Compares the frame with `stretch`, with the first detector at `position`. A detector that is
+    /// far out may be over a speck, so it has a fixed cost and no say in the lighting.
     #[inline(never)]
     pub(super) fn at(&self, stretch: Stretch, position: i32) -> Trial {
-        let mut expected = [0; MAX_DETECTORS];
-        let expected = expected.get_mut(..self.inks.count).unwrap_or_default();
-        let views = self.model.each.iter().zip(stretch.surroundings());
-        for (ink, (detector, symbols)) in expected.iter_mut().zip(views) {
-            *ink = detector.expected_ink(self.edge, symbols, position);
+        let mut sums = Sums::default();
+        let detectors = self.inks.as_slice().iter().zip(&self.model.each);
+        for ((&ink, detector), symbols) in detectors.zip(stretch.surroundings()) {
+            let expected = detector.expected_ink(self.edge, symbols, position);
+            if (ink - expected).abs() < MAX_RESIDUAL {
+                sums.add(ONE - expected, ink - expected);
+            }
         }
-
-        let lighting = self.lighting(expected);
-        let mut misfit = (self.offset_stiffness * lighting.offset.pow(2)
-            + self.dimming_stiffness * lighting.dimming.pow(2))
-            >> STIFFNESS_BITS;
-        for (&ink, &expected) in self.inks.values.iter().zip(&*expected) {
-            misfit += (ink - expected - lighting.effect(expected)).abs().min(MAX_RESIDUAL).pow(2);
-        }
+        let lighting = self.lighting(&sums);
+        let far_out = self.inks.count as i32 - sums.count;
+        let for_lighting = self.offset_stiffness * lighting.offset.pow(2)
+            + self.dimming_stiffness * lighting.dimming.pow(2);
+        let misfit = sums.left_by(lighting)
+            + (for_lighting >> STIFFNESS_BITS)
+            + far_out * MAX_RESIDUAL.pow(2);
         Trial { misfit, position, lighting }
     }
 
-    /// The lighting that best explains how the frame differs from the `expected` shares. It is the
-    /// straight line through the residuals, against the light in each detector's view.
+    /// The lighting that best explains the residuals. It is the straight line through them, against
+    /// the light in each detector's view.
     #[inline(always)]
-    fn lighting(&self, expected: &[i32]) -> Lighting {
-        let (mut lights, mut residuals, mut squares, mut products) = (0, 0, 0, 0);
-        for (&ink, &expected) in self.inks.values.iter().zip(expected) {
-            let (light, residual) = (ONE - expected, (ink - expected).clamp(-ONE / 2, ONE / 2));
-            lights += light;
-            residuals += residual;
-            squares += light * light;
-            products += light * residual;
-        }
-        let (mean_light, mean_residual) =
-            ((lights * self.weight) >> 12, (residuals * self.weight) >> 12);
-        let spread = ((squares - mean_light * lights) >> ONE.ilog2())
+    fn lighting(&self, sums: &Sums) -> Lighting {
+        let detectors = (sums.count << STIFFNESS_BITS) + self.offset_stiffness;
+        let weight = (ONE << (2 + STIFFNESS_BITS)) / detectors.max(1);
+        let mean = |sum: i32| (sum * weight) >> (ONE.ilog2() + 2);
+        let (mean_light, mean_residual) = (mean(sums.lights), mean(sums.residuals));
+        let spread = ((sums.light_squares - mean_light * sums.lights) >> ONE.ilog2())
             + self.dimming_stiffness * (ONE >> STIFFNESS_BITS);
-        let dimming =
-            ((products - mean_residual * lights) / spread.max(1)).clamp(-MAX_DIMMING, MAX_DIMMING);
+        let dimming = (sums.products - mean_residual * sums.lights) / spread.max(1);
+        let dimming = dimming.clamp(-MAX_DIMMING, MAX_DIMMING);
         Lighting { offset: mean_residual - ((dimming * mean_light) >> ONE.ilog2()), dimming }
+    }
+}
+
+impl Sums {
+    #[inline(always)]
+    const fn add(&mut self, light: i32, residual: i32) {
+        self.count += 1;
+        self.lights += light;
+        self.residuals += residual;
+        self.light_squares += light * light;
+        self.products += light * residual;
+        self.residual_squares += residual * residual;
+    }
+
+    /// The sum of the squares of `residual - offset - dimming * light`, multiplied out.
+    #[inline(always)]
+    fn left_by(&self, Lighting { offset, dimming }: Lighting) -> i32 {
+        let by_offset = offset * (offset * self.count - 2 * self.residuals);
+        let slope = dimming * (self.light_squares >> ONE.ilog2())
+            + 2 * (offset * self.lights - self.products);
+        let by_dimming = (i64::from(dimming) * i64::from(slope)) >> ONE.ilog2();
+        (self.residual_squares + by_offset + by_dimming as i32).max(0)
     }
 }
 

@@ -2,25 +2,22 @@
 //!
 //! Each detector's least and greatest level are taken as dark and light. They are kept over two
 //! epochs, each twice as long as the last, so a glitch is forgotten in time however slowly the
-//! shaft turns. Between them, all the detectors are taken to have one curve, from a short list. While
-//! frames fit it poorly, they are also tried with its neighbours, and one that does better takes over.
+//! shaft turns. Between them, all the detectors are taken to have one curve and one aperture, from a short list of guesses. While
+//! frames fit it poorly, each of the others challenges it in turn, and one that does better takes over.
 //!
 //! The model is proven once the windows that it gives have slid along far enough, or have leapt
-//! often enough while fitting closely. Frames that do neither take some of that evidence back.
+//! often enough while fitting closely. Windows that do neither take some of that evidence back.
 
 use super::{
     detectors::{Detectors, is_close_to_model},
     resolve::{self, Resolved},
     response::Curve,
     tuning::{
-        COST_OF_A_BEND, FIRST_EPOCH, FIRST_HALVES, LOG_BITS, NEIGHBOUR_LEAD, PROVING_LEAPS,
+        CHALLENGER_LEAD, COST_OF_A_BEND, FIRST_EPOCH, FIRST_GUESSES, LOG_BITS, PROVING_LEAPS,
         PROVING_TRAVEL, ROUGH_NOISE,
     },
-    values::{MAX_DETECTORS, ONE, Values},
+    values::{FINE_BITS, MAX_DETECTORS, ONE, Values},
 };
-
-/// The middle one of [`FIRST_HALVES`].
-const STRAIGHT: usize = FIRST_HALVES.len() / 2;
 
 #[derive(Clone, Debug)]
 pub(super) struct Envelope {
@@ -29,10 +26,12 @@ pub(super) struct Envelope {
     /// How many detectors there are; 0 to start afresh.
     count: usize,
     frames: u32,
-    /// Which of [`FIRST_HALVES`] is in use, and by how much each of its neighbours has lately fitted
-    /// better.
-    curve: usize,
-    leads: [i32; 2],
+    /// Which of [`FIRST_GUESSES`] is in use, which is being tried, and by how much that has done better.
+    guess: usize,
+    challenger: usize,
+    lead: i32,
+    /// The least range of any detector when those were last started afresh.
+    judged_contrast: u32,
     /// The last window that fitted.
     window: u32,
     /// The symbols that the windows have slid by, net.
@@ -49,8 +48,10 @@ impl Envelope {
         extremes: [[(0, 0); MAX_DETECTORS]; 2],
         count: 0,
         frames: 0,
-        curve: STRAIGHT,
-        leads: [0; 2],
+        guess: 0,
+        challenger: 1,
+        lead: 0,
+        judged_contrast: 0,
         window: 0,
         travel: 0,
         leaps: 0,
@@ -79,19 +80,31 @@ impl Envelope {
             let [before, now] = self.extremes.each_ref().map(|epoch| epoch[at % MAX_DETECTORS]);
             (before.0.min(now.0), before.1.max(now.1))
         });
-        model.bend(curve(self.curve));
+        // A curve that was chosen while some detector had seen only noise says nothing.
+        if model.contrast() / 2 > self.judged_contrast {
+            (self.guess, self.lead, self.judged_contrast) = (0, 0, model.contrast());
+        }
+        shape(&mut model, self.guess);
         model
     }
 
-    /// Tries one neighbour of the curve in use, on a frame to which that gave this `cost`.
-    pub(super) fn try_another_curve(&mut self, cost: i32, cost_by: impl FnOnce(Curve) -> i32) {
-        let side = self.frames as usize % 2;
-        let other = (self.curve + 2 * side).saturating_sub(1).min(FIRST_HALVES.len() - 1);
-        let bend = |curve: usize| curve.abs_diff(STRAIGHT) as i32;
-        let for_bending = (bend(other) - bend(self.curve)) * self.count as i32 * COST_OF_A_BEND;
-        self.leads[side] = (self.leads[side] + cost - cost_by(curve(other)) - for_bending).max(0);
-        if self.leads[side] > NEIGHBOUR_LEAD * self.count as i32 {
-            (self.curve, self.leads) = (other, [0; 2]);
+    /// Tries the challenger on a frame to which `model`, of the guess in use, gave this `cost`. It is
+    /// tried again for as long as it leads.
+    pub(super) fn challenge(
+        &mut self,
+        model: &mut Detectors,
+        cost: i32,
+        cost_by: impl FnOnce(&Detectors) -> i32,
+    ) {
+        let count = self.count as i32;
+        shape(model, self.challenger);
+        self.lead +=
+            cost - cost_by(model) - count * (bending(self.challenger) - bending(self.guess));
+        if self.lead > CHALLENGER_LEAD * count {
+            (self.guess, self.lead) = (self.challenger, 0);
+        }
+        if self.lead <= 0 {
+            (self.challenger, self.lead) = ((self.challenger + 1) % FIRST_GUESSES.len(), 0);
         }
     }
 
@@ -99,7 +112,6 @@ impl Envelope {
     /// proven, on a track of order `n`.
     pub(super) fn is_proven_by(&mut self, resolved: Option<Resolved>, n: usize) -> bool {
         let Some(Resolved { window, misfit, .. }) = resolved else {
-            self.travel /= 2;
             self.leaps /= 2;
             return false;
         };
@@ -143,9 +155,10 @@ pub(super) fn cost(model: &Detectors, inks: &Values, misfit: i32) -> i32 {
     let (mut halves, mut slopes) = (0, 0);
     for (detector, &ink) in model.each.iter().zip(inks.as_slice()) {
         // A level at the very end may have been clipped, and then says less: it counts for half.
-        let weight = if ink == 0 || ink == ONE { 1 } else { 2 };
+        let (least, most) = detector.response.unclipped();
+        let weight = if ink == least || ink == most { 1 } else { 2 };
         halves += weight;
-        slopes += weight * log2(detector.response.curve.slope(ink));
+        slopes += weight * (log2(detector.response.curve.slope(ink)) - log2(most - least));
     }
     let noise = log2(misfit / (halves / 2).max(1) + ROUGH_NOISE.pow(2)) / 2;
     (halves * noise + slopes) / 2
@@ -158,8 +171,18 @@ fn log2(value: i32) -> i32 {
     (whole << LOG_BITS | value << (31 - whole) << 1 >> (32 - LOG_BITS)) as i32
 }
 
-fn curve(number: usize) -> Curve {
-    FIRST_HALVES.get(number).map_or(Curve::STRAIGHT, |&half| Curve::bent(half))
+/// Gives `model` the curve and the aperture of this `guess`.
+fn shape(model: &mut Detectors, guess: usize) {
+    let [half, clip, aperture] = FIRST_GUESSES.get(guess).copied().unwrap_or_default();
+    model.bend(Curve { half: half << FINE_BITS, clip: clip << FINE_BITS });
+    model.aperture = aperture << FINE_BITS;
+}
+
+/// What a `guess` is charged for each detector, for not being the first.
+fn bending(guess: usize) -> i32 {
+    let [half, clip, aperture] = FIRST_GUESSES.get(guess).copied().unwrap_or_default();
+    let bend = (half - ONE / 2).abs() + clip.abs() + (aperture - FIRST_APERTURE) / 4;
+    (COST_OF_A_BEND * bend) >> ONE.ilog2()
 }
 
 #[cfg(test)]

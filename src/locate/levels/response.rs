@@ -33,11 +33,7 @@ pub(super) struct Curve {
 }
 
 impl Curve {
-    pub(super) const STRAIGHT: Self = Self::bent(ONE / 2);
-
-    pub(super) const fn bent(half: i32) -> Self {
-        Self { half: half << FINE_BITS, clip: 0 }
-    }
+    pub(super) const STRAIGHT: Self = Self { half: (ONE / 2) << FINE_BITS, clip: 0 };
 
     /// How far the level moves for a change of ink at this share of `ink`, in parts of [`ONE`].
     pub(super) fn slope(self, ink: i32) -> i32 {
@@ -142,7 +138,11 @@ mod tests {
     #[test]
     fn the_ink_never_rises_with_the_level_even_far_beyond_the_ends() {
         for half in [MIN_HALF, ONE / 3, ONE / 2, ONE - MIN_HALF] {
-            let response = Response { light: 9000, dark: 1000, curve: Curve::bent(half) };
+            let response = Response {
+                light: 9000,
+                dark: 1000,
+                curve: Curve { half: half << FINE_BITS, clip: 0 },
+            };
             let inks = (-40..40).map(|level| response.ink(1000 * level).unwrap());
             assert!(inks.is_sorted_by(|first, next| first >= next), "{half}");
         }

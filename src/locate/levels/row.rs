@@ -98,10 +98,9 @@ impl Row {
         if self.envelope.is_proven_by(fits.then_some(resolved), n) {
             (self.model, self.learner) = (Some(rough), Learner::NEW);
         } else if self.run == 0 {
-            self.envelope.try_another_curve(cost, |curve| {
-                rough.bend(curve);
-                resolve_by(&rough, levels).map_or(cost, |(_, cost)| cost)
-            });
+            let cost_by =
+                |other: &Detectors| resolve_by(other, levels).map_or(cost, |(_, cost)| cost);
+            self.envelope.challenge(&mut rough, cost, cost_by);
         }
     }
 

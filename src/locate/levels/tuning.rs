@@ -72,18 +72,29 @@ pub(super) const GRID_STEP: i32 = ONE / 8;
 
 /// The frames of the envelope's first epoch: enough for a brisk shaft to show both levels.
 pub(super) const FIRST_EPOCH: u32 = 128;
-/// The curves that are tried, by how far towards dark the level is at half ink. Each has about twice
-/// the odds of the last, which is near enough for learning to do the rest.
-pub(super) const FIRST_HALVES: [i32; 7] =
-    [ONE / 9, ONE / 5, ONE / 3, ONE / 2, ONE * 2 / 3, ONE * 4 / 5, ONE * 8 / 9];
+/// The first guesses, each a curve's level at half ink, its clip, and an aperture. Each bend has about
+/// twice the odds of the last, which is near enough for learning to do the rest. The wide aperture is
+/// there because lone marks that do not fill the view would otherwise pass for a bend.
+pub(super) const FIRST_GUESSES: [[i32; 3]; 10] = [
+    [ONE / 2, 0, FIRST_APERTURE],
+    [ONE / 3, 0, FIRST_APERTURE],
+    [ONE / 5, 0, FIRST_APERTURE],
+    [ONE / 9, 0, FIRST_APERTURE],
+    [ONE / 2, ONE / 4, FIRST_APERTURE],
+    [ONE * 2 / 3, 0, FIRST_APERTURE],
+    [ONE * 4 / 5, 0, FIRST_APERTURE],
+    [ONE * 8 / 9, 0, FIRST_APERTURE],
+    [ONE / 2, -ONE / 4, FIRST_APERTURE],
+    [ONE / 2, 0, ONE * 5 / 4],
+];
 /// Curves are compared by costs in bits, which have so many more of fraction.
 pub(super) const LOG_BITS: u32 = 6;
 /// Another curve takes over once it has saved this much for each detector. That is several frames of
 /// the wrong curve, and more than one bad frame can give.
-pub(super) const NEIGHBOUR_LEAD: i32 = 2 << LOG_BITS;
-/// Each step away from straight must save this much for each detector in every frame, so that the
-/// curve of a linear row does not wander.
-pub(super) const COST_OF_A_BEND: i32 = (1 << LOG_BITS) / 16;
+pub(super) const CHALLENGER_LEAD: i32 = 2 << LOG_BITS;
+/// A bend or a clip of the whole range would have to save this much for each detector in every frame,
+/// so that the curve of a linear row does not wander.
+pub(super) const COST_OF_A_BEND: i32 = (1 << LOG_BITS) / 2;
 /// No first model is taken to fit better than this, since levels that clip have no noise at all.
 pub(super) const ROUGH_NOISE: i32 = ONE / 100;
 /// The track must slide by so many times `n` symbols. No run of one symbol is longer than `n`, so

@@ -15,6 +15,9 @@ use super::tuning::{
 };
 use crate::{Pattern, Refusal};
 
+/// A stretch is counted up to so many symbols each way, which is far more than any debt.
+const MAX_SEEN: i32 = 1 << 16;
+
 /// The account of one sensor.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Trust {
@@ -23,10 +26,13 @@ pub(crate) struct Trust {
     pending: u32,
     /// Whether one stretch has been longer than luck allows, with nothing added to the debt.
     is_earned: bool,
+    /// Whether it is earned, and nothing at all stands against the sensor.
+    is_clear: bool,
+    has_fix: bool,
     /// The index of the last fix, and how far the track has been seen to each side of it.
-    last: Option<u64>,
-    behind: u32,
-    ahead: u32,
+    last: u64,
+    behind: i32,
+    ahead: i32,
     /// The detector that the last fix overruled.
     overruled: Option<u16>,
     /// The last detector that was overruled twice running, and the index at which that was.
@@ -47,30 +53,34 @@ pub(crate) struct Entry {
 
 impl Trust {
     /// Notes a frame that was refused, and was no repeat of an earlier one.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn note_refusal(&mut self, refusal: &Refusal) {
-        match refusal {
-            Refusal::NotOnTrack | Refusal::Lost => {
-                self.pending = self.pending.saturating_add(MISFIT_DEBT);
-            }
-            Refusal::Ambiguous(_) => self.note_doubt(),
-            Refusal::Unconfirmed if self.last.is_none() => self.note_doubt(),
-            _ => {}
-        }
+        self.add_pending(match refusal {
+            Refusal::NotOnTrack | Refusal::Lost => MISFIT_DEBT,
+            Refusal::Ambiguous(_) => AMBIGUOUS_DEBT,
+            Refusal::Unconfirmed if !self.has_fix => AMBIGUOUS_DEBT,
+            // A model that was learnt from these very frames has yet to be borne out by others.
+            Refusal::Unlearnt => LONG_RUN * MISFIT_DEBT,
+            _ => 0,
+        });
     }
 
     /// Notes a frame that did not contradict the track, but did not fit it clearly either.
-    #[inline]
     pub(crate) const fn note_doubt(&mut self) {
-        self.pending = self.pending.saturating_add(AMBIGUOUS_DEBT);
+        self.add_pending(AMBIGUOUS_DEBT);
+    }
+
+    const fn add_pending(&mut self, debt: u32) {
+        self.pending = self.pending.saturating_add(debt);
+        self.is_clear &= debt == 0;
     }
 
     /// Notes a fix. Returns whether it may be called checked.
     #[inline(always)]
     pub(crate) fn note_fix(&mut self, pattern: &Pattern, entry: Entry) -> bool {
-        let is_clear = self.is_earned && self.debt | self.pending == 0 && entry.overruled.is_none();
-        let is_trusted = is_clear || self.review(pattern, &entry);
-        (self.last, self.overruled) = (Some(entry.index), entry.overruled);
+        let Entry { index, overruled, .. } = entry;
+        let is_trusted = (self.is_clear && overruled.is_none()) || self.review(pattern, entry);
+        self.last = index;
         is_trusted
     }
 
@@ -79,18 +89,16 @@ impl Trust {
     }
 
     #[inline(never)]
-    fn review(&mut self, pattern: &Pattern, entry: &Entry) -> bool {
+    fn review(&mut self, pattern: &Pattern, entry: Entry) -> bool {
         let n = pattern.order() as u32;
         // The symbols that a stretch needs beyond one window, and those that this frame has.
         let luck =
             ((LUCKY_WINDOWS - 1) * n).min(pattern.last_index().min(u32::MAX.into()) as u32 / 2);
         let spare = (entry.symbols as u32).saturating_sub(n);
-        // A leap counts for little, since a frame that is not followed may land anywhere by luck.
-        let moved = self.last.map_or(0, |last| pattern.distance(last, entry.index));
-        let moved = moved.clamp(-i64::from(n), n.into()) as i32;
+        let moved = if self.has_fix { step(pattern, self.last, entry.index) } else { 0 };
 
-        let mut charge = self.for_refusals(entry, moved, n, luck);
-        if self.is_at_fault(pattern, entry) {
+        let mut charge = self.for_refusals(&entry, moved, n, luck);
+        if self.is_at_fault(pattern, &entry) {
             charge = FAULT_STRETCHES * luck;
         }
         if charge > 0 {
@@ -98,12 +106,14 @@ impl Trust {
             (self.behind, self.ahead) = (0, 0);
         } else {
             let seen = self.behind + self.ahead;
-            self.behind = self.behind.saturating_add_signed(moved).min(u16::MAX.into());
-            self.ahead = self.ahead.saturating_add_signed(-moved).min(u16::MAX.into());
-            self.debt = self.debt.saturating_sub((self.behind + self.ahead).saturating_sub(seen));
+            self.behind = (self.behind + moved).clamp(0, MAX_SEEN);
+            self.ahead = (self.ahead - moved).clamp(0, MAX_SEEN);
+            self.debt = self.debt.saturating_sub((self.behind + self.ahead - seen).max(0) as u32);
         }
-        let is_trusted = self.debt <= spare;
-        self.is_earned = is_trusted && (self.is_earned || self.behind + self.ahead + spare >= luck);
+        let (is_trusted, seen) = (self.debt <= spare, (self.behind + self.ahead) as u32);
+        self.is_earned = is_trusted && (self.is_earned || seen + spare >= luck);
+        self.is_clear = self.is_earned && self.debt == 0 && entry.overruled.is_none();
+        (self.has_fix, self.overruled) = (true, entry.overruled);
         is_trusted
     }
 
@@ -111,11 +121,11 @@ impl Trust {
     fn for_refusals(&mut self, entry: &Entry, moved: i32, n: u32, luck: u32) -> u32 {
         let pending = core::mem::take(&mut self.pending);
         let is_long = pending >= LONG_RUN * MISFIT_DEBT;
-        let is_back = self.last == Some(entry.index) && (self.is_earned || !is_long);
+        let is_back = self.has_fix && moved == 0 && (self.is_earned || !is_long);
         match entry.is_linked {
             _ if is_back || pending == 0 => 0,
             _ if is_long => luck,
-            _ if self.last.is_none() => pending.saturating_sub(FIRST_ALLOWANCE).min(luck),
+            _ if !self.has_fix => pending.saturating_sub(FIRST_ALLOWANCE).min(luck),
             Some(true) => pending.min(luck),
             Some(false) => luck,
             // Frames that stand by themselves may lie anywhere, but not while they are in debt.
@@ -131,9 +141,17 @@ impl Trust {
             return false;
         };
         self.suspect.replace((detector, entry.index)).is_some_and(|(suspect, index)| {
-            suspect == detector && pattern.distance(index, entry.index).abs() > 1
+            suspect == detector && step(pattern, index, entry.index).abs() > 1
         })
     }
+}
+
+/// The move between two indexes, up to `n`. A leap counts for no more, since a frame that is not
+/// followed may land anywhere by luck.
+#[inline(never)]
+fn step(pattern: &Pattern, from: u64, to: u64) -> i32 {
+    let n = pattern.order() as i64;
+    pattern.distance(from, to).max(-n).min(n) as i32
 }
 
 #[cfg(test)]
