@@ -3,6 +3,7 @@
 use crate::{
     Encoder, Reading, Refusal, Settings,
     encoder::{AsTrack, Input, Mounting},
+    locate::Detectors,
 };
 
 /// No more frames than this are tried again.
@@ -108,16 +109,27 @@ impl<T: AsTrack, F: Input + Copy> Trial<'_, T, F> {
         let Ok(mut encoder) = Encoder::with_settings(self.encoder.track(), settings) else {
             return;
         };
-        if let Some(detectors) = self.encoder.detectors() {
-            let (given, tried) = (self.encoder.settings().mounting, settings.mounting);
-            encoder.set_detectors(
-                detectors
-                    .remounted(given.reversed != tried.reversed, given.inverted != tried.inverted),
-            );
+        if let Some(detectors) = self.detectors_for(settings) {
+            encoder.set_detectors(detectors);
         }
         for &(frame, micros) in self.frames {
             each(encoder.read_in(frame, micros, self.workspace));
         }
+    }
+
+    /// The row's detectors, as they would be with the mounting of `settings`. Little is learnt of a
+    /// row that is mounted wrongly, so they first learn from the frames.
+    fn detectors_for(&mut self, settings: Settings) -> Option<Detectors> {
+        let (given, tried) = (self.encoder.settings().mounting, settings.mounting);
+        let (reversed, inverted) =
+            (given.reversed != tried.reversed, given.inverted != tried.inverted);
+        let detectors = self.encoder.detectors()?.remounted(reversed, inverted);
+        let mut learner = Encoder::with_settings(self.encoder.track(), settings).ok()?;
+        learner.set_detectors(detectors);
+        for &(frame, micros) in self.frames {
+            _ = learner.read_in(frame, micros, self.workspace);
+        }
+        learner.detectors().copied()
     }
 
     /// The share of the frames that is placed, and whether that is beyond chance.

@@ -103,7 +103,7 @@ fn levels_that_cannot_be_learnt_say_why() {
     let arguments = format!("row.toml lap --as levels {FOLLOW}");
     log(&bench, "--as levels --noise 110");
     assert!(hints(&bench, &arguments).contains("too noisy"));
-    log(&bench, "--as levels --skew 1");
+    log(&bench, "--as levels --skew 0.5");
     assert!(hints(&bench, &arguments).contains("one symbol apart"));
     bench.ok("simulate row.toml --as levels --window 8 --speed 0.001 --frames 500 -o lap");
     assert!(hints(&bench, &arguments).contains("as the track moves"));

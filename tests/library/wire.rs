@@ -102,6 +102,22 @@ fn reports_are_frozen() {
 }
 
 #[test]
+fn format_3_is_frozen_and_is_only_for_turns_in_doubt() {
+    let (frozen, track) = (include_bytes!("../frozen/reports-3.bin"), crate::disc(256));
+    let mut device = Encoder::with_settings(&track, Settings::new().max_step(200.0)).unwrap();
+    let readings = [64, 65].map(|index| device.read(crate::word(&track, index, 24)));
+    let reports = readings.each_ref().map(Report::from);
+    std::fs::write("/tmp/reports-3.bin", encode(&reports.each_ref().map(Payload::Report)).concat())
+        .unwrap(); //GEN
+    assert_eq!(encode(&reports.each_ref().map(Payload::Report)).concat(), frozen);
+    let relayed: Vec<_> =
+        relayed(frozen).iter().map(|fix| (fix.index, fix.turns_in_doubt)).collect();
+    assert_eq!(relayed, [(Some(64), false), (Some(65), true)]);
+    let versions = frozen.split(|&byte| byte == 0).filter_map(|frame| frame.get(1).copied());
+    assert!(versions.eq([2, 3]));
+}
+
+#[test]
 fn a_report_carries_the_devices_own_reading() {
     let track = crate::track(Shape::drum(100.0, 8.0), 1000, LineCode::Manchester);
     let settings = Settings::new().max_speed(3.0, Unit::Turns).zero(0.25, Unit::Symbols);

@@ -175,15 +175,17 @@ impl<'e> Examination<'e> {
         self.best.places = self.aligned(suspects).places;
     }
 
-    /// The fault of the one detector that has most of the disagreements with the track, if any has.
+    /// The fault of the one detector that disagrees with the track far more than any other, if one does.
     fn blame_one(&mut self) -> Option<Diagnosis> {
         let first = self.aligned(0);
         let detector = (0..self.log.width).max_by_key(|&at| first.disagreements(self.mask(at)))?;
         let suspect = self.mask(detector);
         let aligned = self.aligned(suspect);
         let own = aligned.disagreements(suspect);
-        let others = aligned.disagreements(!suspect) + MIN_DISAGREEMENTS * aligned.jumps;
-        if own < MIN_DISAGREEMENTS.max(BLAME * others) {
+        let others = (0..self.log.width).filter(|&other| other != detector);
+        let worst_other = others.map(|other| aligned.disagreements(self.mask(other))).max()?;
+        let unexplained = worst_other + MIN_DISAGREEMENTS * aligned.jumps;
+        if own < MIN_DISAGREEMENTS.max(BLAME * unexplained) {
             return None;
         }
         self.best.places = aligned.places;

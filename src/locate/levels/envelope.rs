@@ -2,8 +2,9 @@
 //!
 //! Each detector's least and greatest level are taken as dark and light. They are kept over two
 //! epochs, each twice as long as the last, so a glitch is forgotten in time however slowly the
-//! shaft turns. Between them, all the detectors are taken to have one curve and one aperture, from a short list of guesses. While
-//! frames fit it poorly, each of the others challenges it in turn, and one that does better takes over.
+//! shaft turns. All the detectors are taken to have one curve and one aperture, from a short list
+//! of guesses. While frames fit poorly, each of the other guesses challenges that one in turn, and
+//! one that does better takes over.
 //!
 //! The model is proven once the windows that it gives have slid along far enough, or have leapt
 //! often enough while fitting closely. Windows that do neither take some of that evidence back.
@@ -13,8 +14,8 @@ use super::{
     resolve::{self, Resolved},
     response::Curve,
     tuning::{
-        CHALLENGER_LEAD, COST_OF_A_BEND, FIRST_EPOCH, FIRST_GUESSES, LOG_BITS, PROVING_LEAPS,
-        PROVING_TRAVEL, ROUGH_NOISE,
+        CHALLENGER_LEAD, COST_OF_A_BEND, FIRST_APERTURE, FIRST_EPOCH, FIRST_GUESSES, LOG_BITS,
+        PROVING_LEAPS, PROVING_TRAVEL, ROUGH_NOISE,
     },
     values::{FINE_BITS, MAX_DETECTORS, ONE, Values},
 };
