@@ -104,8 +104,10 @@ fn reports_are_frozen() {
 #[test]
 fn format_3_is_frozen_and_is_only_for_turns_in_doubt() {
     let (frozen, track) = (include_bytes!("../frozen/reports-3.bin"), crate::disc(256));
-    let mut device = Encoder::with_settings(&track, Settings::new().max_step(200.0)).unwrap();
-    let readings = [64, 65].map(|index| device.read(crate::word(&track, index, 24)));
+    let settings = Settings::new().max_speed(1.0, Unit::Turns);
+    let mut device = Encoder::with_settings(&track, settings).unwrap();
+    let readings = [(64, 0), (65, 1_000_000)]
+        .map(|(index, micros)| device.read_at(crate::word(&track, index, 24), micros));
     let reports = readings.each_ref().map(Report::from);
     std::fs::write("/tmp/reports-3.bin", encode(&reports.each_ref().map(Payload::Report)).concat())
         .unwrap(); //GEN

@@ -133,6 +133,15 @@ typedef struct onetrack_settings {
    * The sensor gives dark for light.
    */
   bool inverted;
+  /**
+   * Gives degrees from -180 to below 180, as a joint wants them. `turns` then changes half a lap
+   * from the zero.
+   */
+  bool signed_degrees;
+  /**
+   * The turn of the first fix, such as one that was saved before the power went off.
+   */
+  int64_t turns;
 } onetrack_settings;
 
 /**
@@ -189,7 +198,7 @@ typedef struct onetrack_reading {
    */
   double position;
   /**
-   * From the zero, on a disc or a drum: from 0 to below 360.
+   * From the zero, on a disc or a drum: from 0 to below 360, unless `signed_degrees` is set.
    */
   double degrees;
   /**
@@ -228,6 +237,11 @@ typedef struct onetrack_reading {
    * For scans: the standard deviation of the optical blur, in pixels.
    */
   float blur;
+  /**
+   * Whether turns may have been lost since the encoder was opened, in a jump or in a gap that
+   * left time for half a lap. It stays set until the encoder is opened again.
+   */
+  bool turns_in_doubt;
 } onetrack_reading;
 
 /**
@@ -446,9 +460,14 @@ typedef struct onetrack_place {
 #define ONETRACK_OTHER_MOUNTING -16
 
 /**
- * The blob's calibration was not made from scans.
+ * The blob's calibration is for another kind of sensor, or a row of another length.
  */
 #define ONETRACK_OTHER_SENSOR -17
+
+/**
+ * `signed_degrees` or `turns` was given for a track that does not go round.
+ */
+#define ONETRACK_NO_TURNS -18
 
 #ifdef __cplusplus
 extern "C" {

@@ -14,8 +14,8 @@ use super::{
     resolve::{self, Resolved},
     response::Curve,
     tuning::{
-        CHALLENGER_LEAD, COST_OF_A_BEND, FIRST_APERTURE, FIRST_EPOCH, FIRST_GUESSES, LOG_BITS,
-        PROVING_LEAPS, PROVING_TRAVEL, ROUGH_NOISE,
+        CHALLENGER_LEAD, COST_OF_A_BEND, FIRST_EPOCH, FIRST_GUESSES, LOG_BITS, PROVING_LEAPS,
+        PROVING_TRAVEL, ROUGH_NOISE,
     },
     values::{FINE_BITS, MAX_DETECTORS, ONE, Values},
 };
@@ -179,11 +179,10 @@ fn shape(model: &mut Detectors, guess: usize) {
     model.aperture = aperture << FINE_BITS;
 }
 
-/// What a `guess` is charged for each detector, for not being the first.
+/// What a `guess` is charged for each detector, if its curve is bent.
 fn bending(guess: usize) -> i32 {
-    let [half, clip, aperture] = FIRST_GUESSES.get(guess).copied().unwrap_or_default();
-    let bend = (half - ONE / 2).abs() + clip.abs() + (aperture - FIRST_APERTURE) / 4;
-    (COST_OF_A_BEND * bend) >> ONE.ilog2()
+    let [half, ..] = FIRST_GUESSES.get(guess).copied().unwrap_or_default();
+    if half == ONE / 2 { 0 } else { COST_OF_A_BEND }
 }
 
 #[cfg(test)]

@@ -153,14 +153,15 @@ mod tests {
     fn a_shift_moves_each_of_the_three_points_by_itself() {
         let found =
             |response: &Response, ink| response.ink((1024.0 * DISCHARGE(ink)) as i32).unwrap();
-        for point in 0..3 {
+        // Each end is moved outwards, so that the level that is tried stays on the curve.
+        for (point, amount) in [-ONE / 128, ONE / 128, ONE / 128].into_iter().enumerate() {
             let (mut response, mut amounts) = (through(DISCHARGE, 0.0), [0; 3]);
             let before = [0.0, 0.5, 1.0].map(|ink| found(&response, ink));
-            amounts[point] = (ONE / 128) << FINE_BITS;
+            amounts[point] = amount << FINE_BITS;
             response.shift(amounts);
             for (at, ink) in [0.0, 0.5, 1.0].into_iter().enumerate() {
                 let less = before[at] - found(&response, ink);
-                let wanted = if at == point { ONE / 128 } else { 0 };
+                let wanted = if at == point { amount } else { 0 };
                 assert!((less - wanted).abs() <= 2, "{point}, {at}: {less} for {wanted}");
             }
         }

@@ -92,9 +92,9 @@ pub(super) const LOG_BITS: u32 = 6;
 /// Another curve takes over once it has saved this much for each detector. That is several frames of
 /// the wrong curve, and more than one bad frame can give.
 pub(super) const CHALLENGER_LEAD: i32 = 2 << LOG_BITS;
-/// A bend or a clip of the whole range would have to save this much for each detector in every frame,
-/// so that the curve of a linear row does not wander.
-pub(super) const COST_OF_A_BEND: i32 = (1 << LOG_BITS) / 2;
+/// A bent curve must save this much for each detector in every frame. Where one symbol is rare, a
+/// bend that squeezes the other's noise saves nearly as much, although the detectors are linear.
+pub(super) const COST_OF_A_BEND: i32 = (1 << LOG_BITS) * 2 / 9;
 /// No first model is taken to fit better than this, since levels that clip have no noise at all.
 pub(super) const ROUGH_NOISE: i32 = ONE / 100;
 /// The track must slide by so many times `n` symbols. No run of one symbol is longer than `n`, so
