@@ -63,17 +63,34 @@ pub(super) fn fit(comparison: &Comparison, stretch: Stretch, fix: &Fix) -> Resul
         return Err(Refusal::TooNoisy);
     }
 
-    let within = |sigmas| curve.interval(&grid, lowest, model.misfit_limit(lowest.misfit, sigmas));
-    let (likely, possible) = (within(LIKELY_SIGMAS), within(POSSIBLE_SIGMAS));
+    let [likely_limit, possible_limit] =
+        [LIKELY_SIGMAS, POSSIBLE_SIGMAS].map(|sigmas| model.misfit_limit(lowest.misfit, sigmas));
+    let likely = curve.widened(Interval::on(&grid, lowest, likely_limit), likely_limit);
+    let middle = (likely.from + likely.to) / 2;
+    let mut possible = Interval::on(&grid, lowest, possible_limit);
+    // Its true ends are less than a step further out, and matter only if they could be too far.
+    if (middle - possible.from).max(possible.to - middle) + GRID_STEP > MAX_ERROR {
+        possible = curve.widened(possible, possible_limit);
+    }
     // The positions that are near enough to every possible one.
     let safe = Interval { from: possible.to - MAX_ERROR, to: possible.from + MAX_ERROR };
     if safe.from > safe.to {
         return Err(Refusal::TooNoisy);
     }
-    let middle = (likely.from + likely.to) / 2;
     let position = middle.max(safe.from).min(safe.to);
     let uncertainty = (likely.to - likely.from) / (2 * LIKELY_SIGMAS) + (position - middle).abs();
     Ok(Fitted { position, uncertainty, misfit: lowest.misfit, lighting: lowest.lighting })
+}
+
+impl Interval {
+    /// From the first point of `grid` at which the misfit is within `limit`, to the last.
+    fn on(grid: &[Trial], lowest: Trial, limit: i32) -> Self {
+        let inside = grid.iter().filter(|trial| trial.misfit <= limit).map(|trial| trial.position);
+        Self {
+            from: inside.clone().fold(lowest.position, i32::min),
+            to: inside.fold(lowest.position, i32::max),
+        }
+    }
 }
 
 impl MisfitCurve<'_> {
@@ -98,10 +115,9 @@ impl MisfitCurve<'_> {
         *lowest
     }
 
-    /// From the first position at which the misfit is within `limit`, to the last.
-    fn interval(&self, grid: &[Trial], lowest: Trial, limit: i32) -> Interval {
-        let inside = grid.iter().filter(|trial| trial.misfit <= limit).map(|trial| trial.position);
-        let widened = |mut end: i32, direction: i32| {
+    /// Moves each end of `interval` out to where the misfit reaches `limit`.
+    fn widened(&self, interval: Interval, limit: i32) -> Interval {
+        let moved = |mut end: i32, direction: i32| {
             for step in [GRID_STEP / 2, GRID_STEP / 4, GRID_STEP / 8, GRID_STEP / 16] {
                 if self.at(end + direction * step).misfit <= limit {
                     end += direction * step;
@@ -109,10 +125,7 @@ impl MisfitCurve<'_> {
             }
             end
         };
-        Interval {
-            from: widened(inside.clone().fold(lowest.position, i32::min), -1),
-            to: widened(inside.fold(lowest.position, i32::max), 1),
-        }
+        Interval { from: moved(interval.from, -1), to: moved(interval.to, 1) }
     }
 }
 

@@ -208,9 +208,11 @@ impl Beam {
                 path.cost -= least;
                 at += 1;
             } else {
+                // A swap, since a copy within the list would link `memmove` for this alone.
+                if let Some([dropped, .., last]) = self.paths_mut().get_mut(at..) {
+                    core::mem::swap(dropped, last);
+                }
                 self.count -= 1;
-                // The remainders change nothing, but show the compiler that this cannot panic.
-                self.paths[at % BEAM_WIDTH] = self.paths[self.count % BEAM_WIDTH];
             }
         }
     }
