@@ -105,13 +105,16 @@ impl<T: AsTrack> Encoder<T> {
                 return Reading { seconds, ..Reading::refused(refusal) };
             }
         };
-        let entry = Entry {
-            index: fix.index,
-            symbols: Placed { fix, grain }.symbols(),
-            is_linked: is_followed.then(|| state.tracker.is_linked()),
-            overruled: if fix.corrected > 0 { state.tracker.overruled() } else { None },
-        };
-        fix.checked &= state.trust.note_fix(self.track.pattern(), entry);
+        let overruled = if fix.corrected > 0 { state.tracker.overruled() } else { None };
+        if overruled.is_some() || !state.trust.lets_through(fix.index) {
+            let entry = Entry {
+                index: fix.index,
+                symbols: Placed { fix, grain }.symbols(),
+                is_linked: is_followed.then(|| state.tracker.is_linked()),
+                overruled,
+            };
+            fix.checked &= state.trust.note_fix(self.track.pattern(), entry);
+        }
 
         let placed = Placed { fix, grain };
         state.first.get_or_insert(fix);

@@ -75,21 +75,23 @@ impl Trust {
         self.is_clear &= debt == 0;
     }
 
-    /// Notes a fix. Returns whether it may be called checked.
+    /// Notes a fix that overruled no detector, if nothing stands against the sensor. Returns whether
+    /// that is so, as it is for nearly every frame. If not, the fix needs [`Self::note_fix`].
     #[inline(always)]
-    pub(crate) fn note_fix(&mut self, pattern: &Pattern, entry: Entry) -> bool {
-        let Entry { index, overruled, .. } = entry;
-        let is_trusted = (self.is_clear && overruled.is_none()) || self.review(pattern, entry);
-        self.last = index;
-        is_trusted
+    pub(crate) const fn lets_through(&mut self, index: u64) -> bool {
+        if self.is_clear {
+            self.last = index;
+        }
+        self.is_clear
     }
 
     pub(crate) const fn is_earned(&self) -> bool {
         self.is_earned
     }
 
+    /// Notes any fix. Returns whether it may be called checked.
     #[inline(never)]
-    fn review(&mut self, pattern: &Pattern, entry: Entry) -> bool {
+    pub(crate) fn note_fix(&mut self, pattern: &Pattern, entry: Entry) -> bool {
         let n = pattern.order() as u32;
         // The symbols that a stretch needs beyond one window, and those that this frame has.
         let luck =
@@ -113,7 +115,7 @@ impl Trust {
         let (is_trusted, seen) = (self.debt <= spare, (self.behind + self.ahead) as u32);
         self.is_earned = is_trusted && (self.is_earned || seen + spare >= luck);
         self.is_clear = self.is_earned && self.debt == 0 && entry.overruled.is_none();
-        (self.has_fix, self.overruled) = (true, entry.overruled);
+        (self.has_fix, self.last, self.overruled) = (true, entry.index, entry.overruled);
         is_trusted
     }
 
