@@ -28,6 +28,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     _ = (encoder.read(Scan(scan)), encoder.read(QuickScan(scan)), encoder.read(Levels(&scan[..9])));
 
     let text = calibration.to_toml();
+    if text.contains("[wiring]") {
+        // The windows below are those of a row that is in order.
+        return;
+    }
     let (mut encoder, mut turned, mut last) = (Encoder::new(&track), 0.0, None);
     for index in 0..=track.positions() {
         let turn = u8::from(text.contains("inverted = true"));

@@ -1,6 +1,9 @@
 //! The files in `tests/frozen` are released formats. They are never rewritten.
 
-use onetrack::{Design, LineCode, Sequence, Shape, StoreError, Track, sequence::Checkpoints};
+use onetrack::{
+    Design, Encoder, Levels, LineCode, Sequence, Shape, StoreError, Track,
+    calibration::Calibration, sequence::Checkpoints,
+};
 
 use crate::{lfsr, symbols};
 
@@ -37,11 +40,34 @@ fn format_1_describes_the_same_parts() {
     );
 }
 
+/// Its simulated detectors saturate. The first and the sixth are swapped, and the third is inverted.
+#[test]
+fn calibration_2_and_blob_3_still_read_their_miswired_row() {
+    let (file, blob) =
+        (include_str!("../frozen/calibration-2.toml"), include_bytes!("../frozen/row-3.bin"));
+    let calibration = Calibration::from_toml(file).unwrap();
+    assert_eq!((calibration.to_toml().as_str(), blob[4]), (file, 3));
+    let from_file = crate::disc(256).calibrated(&calibration).unwrap();
+    for track in [from_file, Track::from_blob(blob).unwrap()] {
+        for (levels, truth) in [
+            ([125_u16, 160, 594, 855, 935, 775, 277, 855], 164.81),
+            ([875, 916, 146, 485, 970, 832, 818, 443], 240.81),
+            ([403, 417, 156, 136, 147, 81, 844, 823], 98.81),
+        ] {
+            let reading = Encoder::new(&track).read(Levels(&levels));
+            assert!((reading.position.unwrap() - truth).abs() < 0.15, "{reading:?}");
+        }
+    }
+}
+
 #[test]
 fn a_blob_opens_in_a_page_whatever_follows_it() {
-    for blob in
-        [DISC_BLOB, include_bytes!("../frozen/listed-1.bin"), include_bytes!("../frozen/row-2.bin")]
-    {
+    for blob in [
+        DISC_BLOB,
+        include_bytes!("../frozen/listed-1.bin"),
+        include_bytes!("../frozen/row-2.bin"),
+        include_bytes!("../frozen/row-3.bin"),
+    ] {
         for padding in [&[][..], &[0xff; 99], blob] {
             assert_eq!(Track::from_page(&[blob, padding].concat()).unwrap().to_blob(), blob);
         }
@@ -132,7 +158,7 @@ fn an_edited_file_is_refused_by_the_key_at_fault() {
 
 #[test]
 fn a_small_blob_reads_as_any_other_does() {
-    use onetrack::{Encoder, Locator, Settings, Window};
+    use onetrack::{Locator, Settings, Window};
 
     for track in
         [crate::disc(5), crate::disc(360), crate::disc(1024), crate::disc(1500), crate::strip(77)]

@@ -109,8 +109,6 @@ fn format_3_is_frozen_and_is_only_for_turns_in_doubt() {
     let readings = [(64, 0), (65, 1_000_000)]
         .map(|(index, micros)| device.read_at(crate::word(&track, index, 24), micros));
     let reports = readings.each_ref().map(Report::from);
-    std::fs::write("/tmp/reports-3.bin", encode(&reports.each_ref().map(Payload::Report)).concat())
-        .unwrap(); //GEN
     assert_eq!(encode(&reports.each_ref().map(Payload::Report)).concat(), frozen);
     let relayed: Vec<_> =
         relayed(frozen).iter().map(|fix| (fix.index, fix.turns_in_doubt)).collect();
