@@ -11,8 +11,8 @@ use super::{
     fit::Fitted,
     tuning::{
         APERTURE_FRAMES, CLIP_RATE, FIRST_RATE_SHIFT, LIGHTING_RATE_SHIFT, MAX_APERTURE_EXCESS,
-        MAX_APERTURE_HALVINGS, MAX_RESIDUAL, MIN_EIGHTHS, MIN_MOVE, NEAR_BORDER, NOISE_SHIFT,
-        SETTLING_CORRECTIONS, SLOPE_STEP, STEADY_PARTS, UPDATES_TO_HALVE_RATE,
+        MAX_APERTURE_HALVINGS, MAX_RESIDUAL, MIN_EIGHTHS, MIN_MOVE, MIN_MOVE_BACK, NEAR_BORDER,
+        NOISE_SHIFT, SETTLING_CORRECTIONS, SLOPE_STEP, STEADY_PARTS, UPDATES_TO_HALVE_RATE,
     },
     values::{FINE_BITS, ONE, Values},
 };
@@ -23,6 +23,8 @@ pub(super) struct Learner {
     /// The last frame's index and fraction.
     last: Option<(u64, i32)>,
     travel_since_update: i64,
+    /// Which way the shaft was going at that update.
+    was_forward: bool,
     /// The travel within the symbol that is being timed, and its frames.
     travel_in_symbol: i64,
     this_symbol: Fractions,
@@ -65,6 +67,7 @@ impl Learner {
     pub(super) const NEW: Self = Self {
         last: None,
         travel_since_update: 0,
+        was_forward: true,
         travel_in_symbol: 0,
         this_symbol: Fractions::EMPTY,
         frames_of_last_symbol: 0,
@@ -85,12 +88,16 @@ impl Learner {
         let Some((last_index, last_fraction)) = self.last.replace((index, fraction)) else {
             return;
         };
-        // Any move of two symbols is past both thresholds, and a longer one could overflow.
+        // A move of two symbols says as much as a longer one, which could overflow.
         let symbols = pattern.distance(last_index, index).clamp(-2, 2);
         let moved = symbols * i64::from(ONE) + i64::from(fraction - last_fraction);
         self.travel_since_update += moved;
-        if self.travel_since_update.abs() >= i64::from(MIN_MOVE) {
-            self.travel_since_update = 0;
+        let is_forward = self.travel_since_update > 0;
+        let has_turned_back =
+            is_forward != self.was_forward && u32::from(model.updates) >= UPDATES_TO_HALVE_RATE;
+        let least_move = if has_turned_back { MIN_MOVE_BACK } else { MIN_MOVE };
+        if self.travel_since_update.abs() >= i64::from(least_move) {
+            (self.travel_since_update, self.was_forward) = (0, is_forward);
             follow_residuals(model, inks, stretch, fitted);
         }
         self.count_fraction(moved, fraction);
@@ -203,10 +210,18 @@ mod tests {
     };
 
     /// `model`, after so many frames of `row` at a steady `speed`.
-    fn learnt(mut model: Detectors, row: IdealRow, speed: f64, frames: u32) -> Detectors {
+    fn learnt(model: Detectors, row: IdealRow, speed: f64, frames: u32) -> Detectors {
+        learnt_at(model, row, (0..frames).map(|frame| (100.3 + speed * f64::from(frame)) % 256.0))
+    }
+
+    fn learnt_at(
+        mut model: Detectors,
+        row: IdealRow,
+        positions: impl Iterator<Item = f64>,
+    ) -> Detectors {
         let (track, mut learner) = (disc(256), Learner::NEW);
         let pattern = track.pattern();
-        for position in (0..frames).map(|frame| (100.3 + speed * f64::from(frame)) % 256.0) {
+        for position in positions {
             let fix = Fix { checked: true, ..Fix::at(position as u64) };
             let inks = model.inks(&row.levels(pattern, position)).unwrap();
             let stretch = Stretch::about(pattern, fix.index, |index| pattern.word_at(index));
@@ -241,6 +256,16 @@ mod tests {
             let found = real(model.aperture >> FINE_BITS);
             assert!((found / aperture - 1.0).abs() < 0.12, "{found} for {aperture}");
         }
+    }
+
+    #[test]
+    fn a_shaft_that_vibrates_teaches_a_settled_model_only_its_first_swing() {
+        let settled = Detectors { updates: UPDATES_TO_HALVE_RATE as u8, ..ROW.model() };
+        let updates = |frames| {
+            let swings = (0..frames).map(|frame| 100.0 + 1.5 * libm::sin(f64::from(frame) / 5.0));
+            learnt_at(settled, ROW, swings).updates - settled.updates
+        };
+        assert!(updates(10) > 0 && updates(500) <= updates(10) + 1);
     }
 
     #[test]

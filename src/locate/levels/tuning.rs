@@ -111,6 +111,9 @@ pub(super) const TRUSTED_RUN: u8 = 16;
 /// A frame teaches nothing new until the shaft has moved this far. A rest would teach each detector
 /// the error at one place.
 pub(super) const MIN_MOVE: i32 = ONE / 16;
+/// Once a model has begun to settle, a shaft that turns back must go this far. One that vibrates
+/// shows each detector the same edge, on which a wrong curve and a wrong place look alike.
+pub(super) const MIN_MOVE_BACK: i32 = 4 * ONE;
 /// An update goes 2^-this of the way at first, which learns a row within a few dozen frames.
 pub(super) const FIRST_RATE_SHIFT: u32 = 4;
 /// The rate halves after so many updates, twice in all, so that noise moves a settled model little.

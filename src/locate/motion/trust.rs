@@ -7,7 +7,7 @@
 //! So each of those adds to a *debt*, which is counted in symbols. The debt is paid by moving over
 //! track that has not been seen since, and no fix is checked while it is more than the frame's own
 //! spare symbols cover. A sound sensor has refusals too, as when a hand passes. If it comes back at
-//! the very index that it left, that is no luck, and they are forgiven.
+//! the very index that it left, or is followed to the next, that is no luck, and they are forgiven.
 
 use super::tuning::{
     AMBIGUOUS_DEBT, FAULT_STRETCHES, FIRST_ALLOWANCE, LONG_RUN, LUCKY_WINDOWS, MAX_STRETCHES,
@@ -128,6 +128,8 @@ impl Trust {
             _ if is_back || pending == 0 => 0,
             _ if is_long => luck,
             _ if !self.has_fix => pending.saturating_sub(FIRST_ALLOWANCE).min(luck),
+            // A slow row gives many mixtures between one symbol and the next.
+            Some(true) if moved.abs() <= 1 => 0,
             Some(true) => pending.min(luck),
             Some(false) => luck,
             // Frames that stand by themselves may lie anywhere, but not while they are in debt.
@@ -203,6 +205,15 @@ mod tests {
         let mut trust = earned();
         (0..1000).for_each(|_| trust.note_refusal(&Refusal::NotOnTrack));
         assert!(note(&mut trust, 100, true, None));
+    }
+
+    #[test]
+    fn mixtures_are_forgiven_if_the_sensor_is_followed_to_the_next_index_and_no_further() {
+        for (index, is_trusted) in [(101, true), (102, false)] {
+            let mut trust = earned();
+            (0..5).for_each(|_| trust.note_doubt());
+            assert_eq!(note(&mut trust, index, true, None), is_trusted);
+        }
     }
 
     #[test]
