@@ -1,6 +1,6 @@
 //! The fraction of a symbol: where the track's own symbols best explain the shares of ink.
 //!
-//! The misfit is worked out on a grid of positions, and its two lowest points are refined by
+//! The misfit is worked out on a grid of positions, and its likeliest points are refined by
 //! halving the step. Where no border is in view the misfit is flat. So the position is not its
 //! lowest point but the middle of the interval in which it is nearly as low, whose width gives the
 //! uncertainty.
@@ -8,7 +8,7 @@
 use super::{
     comparison::{Comparison, Lighting, Stretch, Trial},
     detectors::{is_close_to_model, is_within_model},
-    tuning::{GRID_STEP, LIKELY_SIGMAS, MAX_ERROR, MAX_RESIDUAL, POSSIBLE_SIGMAS},
+    tuning::{GRID_STEP, LIKELY_SIGMAS, MAX_ERROR, MAX_RESIDUAL, PLATEAU_SIGMAS, POSSIBLE_SIGMAS},
     values::ONE,
 };
 use crate::locate::{Fix, Refusal};
@@ -47,9 +47,7 @@ pub(super) fn fit(comparison: &Comparison, stretch: Stretch, fix: &Fix) -> Resul
     let (curve, Comparison { model, inks, .. }) = (MisfitCurve { comparison, stretch }, comparison);
     let mut grid: [Trial; GRID_POINTS] =
         core::array::from_fn(|point| curve.at(GRID_START + point as i32 * GRID_STEP));
-    // A narrow minimum can lie between two points, so the two lowest are refined.
-    let first = curve.refine_lowest(&mut grid, None);
-    let lowest = curve.refine_lowest(&mut grid, Some(first)).min(first);
+    let lowest = curve.lowest(&mut grid);
 
     // A symbol that was corrected may be a speck, which two detectors see.
     let over_specks = 2 * fix.corrected.min(inks.count as u32) as i32;
@@ -98,21 +96,32 @@ impl MisfitCurve<'_> {
         self.comparison.at(self.stretch, position)
     }
 
-    /// Moves the lowest point of `grid` to the minimum beside it; or the lowest that is not beside
-    /// `other`, if that is given.
-    fn refine_lowest(&self, grid: &mut [Trial], other: Option<Trial>) -> Trial {
-        let is_apart = |trial: &&mut Trial| {
-            other.is_none_or(|other| (trial.position - other.position).abs() > 2 * GRID_STEP)
-        };
-        let Some(lowest) = grid.iter_mut().filter(is_apart).min() else {
-            return Trial::default();
-        };
+    /// The least misfit. Each point of `grid` that is searched about moves to the minimum beside it.
+    fn lowest(&self, grid: &mut [Trial]) -> Trial {
+        let apart = |trial: &Trial, other: Trial| (trial.position - other.position).abs();
+        // A narrow minimum can lie between two points, so the two lowest are refined.
+        let first =
+            self.refine(grid.iter_mut().min(), Trial { misfit: i32::MAX, ..Trial::default() });
+        let others = grid.iter_mut().filter(|trial| apart(trial, first) > 2 * GRID_STEP);
+        let lowest = self.refine(others.min(), first);
+
+        // A narrow detector gives a plateau within a symbol, with such a minimum at each end of it.
+        let plateau = self.comparison.model.misfit_limit(lowest.misfit, PLATEAU_SIGMAS);
+        let far_end = grid
+            .iter_mut()
+            .filter(|trial| trial.misfit <= plateau && apart(trial, lowest) > MAX_ERROR)
+            .max_by_key(|trial| apart(trial, lowest));
+        self.refine(far_end, lowest)
+    }
+
+    /// Moves any `point` to the minimum beside it. Returns that, or the `best` so far if it is lower.
+    fn refine(&self, point: Option<&mut Trial>, best: Trial) -> Trial {
+        let Some(point) = point else { return best };
         for step in [GRID_STEP / 2, GRID_STEP / 4, GRID_STEP / 8] {
-            let (before, after) =
-                (self.at(lowest.position - step), self.at(lowest.position + step));
-            *lowest = before.min(after).min(*lowest);
+            let (before, after) = (self.at(point.position - step), self.at(point.position + step));
+            *point = before.min(after).min(*point);
         }
-        *lowest
+        best.min(*point)
     }
 
     /// Moves each end of `interval` out to where the misfit reaches `limit`.
@@ -173,6 +182,18 @@ mod tests {
         // With too wide a flat, no position is near enough to all of it.
         let narrow = IdealRow { aperture: 0.1, ..row };
         assert_eq!(self::fitted(narrow, 100.25, Fix::at(100), |_| {}), Err(Refusal::TooNoisy));
+    }
+
+    #[test]
+    fn one_end_of_a_plateau_is_never_taken_for_the_other() {
+        let row = IdealRow { count: 8, aperture: 0.4, halo: 0.02, ..ROW };
+        for position in (0..2000).map(|at| 200.0 + 0.004 * f64::from(at)) {
+            let noise = |inks: &mut [i32]| (inks[0], inks[7]) = (inks[0] + 20, inks[7] - 30);
+            if let Ok(fitted) = fitted(row, position, Fix::at(position as u64), noise) {
+                let error = real(fitted.position) - position.fract();
+                assert!(error.abs() < 0.5, "{position}: {fitted:?}");
+            }
+        }
     }
 
     #[test]

@@ -47,6 +47,8 @@ pub(super) const CLOSE_FIT: i32 = 2;
 pub(super) const LIKELY_SIGMAS: i32 = 2;
 /// Noise makes a wrong place look this many standard deviations better about once in a million.
 pub(super) const POSSIBLE_SIGMAS: i32 = 5;
+/// A place that is within so many may lie beside a narrow minimum that is possible.
+pub(super) const PLATEAU_SIGMAS: i32 = 8;
 /// Wherever the row possibly is, it must be within this of the position that is reported. Half a
 /// symbol counts as wrong, and the rest allows for the model.
 pub(super) const MAX_ERROR: i32 = ONE * 7 / 16;
