@@ -118,8 +118,10 @@ impl MisfitCurve<'_> {
     fn refine(&self, point: Option<&mut Trial>, best: Trial) -> Trial {
         let Some(point) = point else { return best };
         for step in [GRID_STEP / 2, GRID_STEP / 4, GRID_STEP / 8] {
-            let (before, after) = (self.at(point.position - step), self.at(point.position + step));
-            *point = before.min(after).min(*point);
+            let beside = self.at(point.position - step).min(self.at(point.position + step));
+            if beside.misfit < point.misfit {
+                *point = beside;
+            }
         }
         best.min(*point)
     }

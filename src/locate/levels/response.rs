@@ -151,18 +151,19 @@ mod tests {
 
     #[test]
     fn a_shift_moves_each_of_the_three_points_by_itself() {
-        let found =
-            |response: &Response, ink| response.ink((1024.0 * DISCHARGE(ink)) as i32).unwrap();
+        // A gentle bend, so that a level still resolves a fraction of the shift at its flat end.
+        let level = |ink: f64| -300.0 / (1.0 - 0.5 * ink);
+        let found = |response: &Response, ink| response.ink((1024.0 * level(ink)) as i32).unwrap();
         // Each end is moved outwards, so that the level that is tried stays on the curve.
-        for (point, amount) in [-ONE / 128, ONE / 128, ONE / 128].into_iter().enumerate() {
-            let (mut response, mut amounts) = (through(DISCHARGE, 0.0), [0; 3]);
+        for (point, amount) in [-ONE / 32, ONE / 32, ONE / 32].into_iter().enumerate() {
+            let (mut response, mut amounts) = (through(level, 0.0), [0; 3]);
             let before = [0.0, 0.5, 1.0].map(|ink| found(&response, ink));
             amounts[point] = amount << FINE_BITS;
             response.shift(amounts);
             for (at, ink) in [0.0, 0.5, 1.0].into_iter().enumerate() {
                 let less = before[at] - found(&response, ink);
                 let wanted = if at == point { amount } else { 0 };
-                assert!((less - wanted).abs() <= 2, "{point}, {at}: {less} for {wanted}");
+                assert!((less - wanted).abs() <= 4, "{point}, {at}: {less} for {wanted}");
             }
         }
     }
