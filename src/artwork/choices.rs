@@ -93,7 +93,7 @@ impl<'t> Artwork<'t> {
         Self { centre_mark, ..self }
     }
 
-    /// Leaves a [`Format::Board`]'s solder mask over the bands, which are otherwise bare.
+    /// Leaves a [`Format::Board`](super::Format::Board)'s solder mask over the bands, which are otherwise bare.
     pub fn masked(self, masked: bool) -> Self {
         Self { masked, ..self }
     }

@@ -105,19 +105,22 @@ mod tests {
     use super::*;
     use crate::locate::levels::fixtures::real;
 
-    /// Through three levels of a detector whose level is `level(ink)`.
-    fn through(level: impl Fn(f64) -> f64, clip: f64) -> Response {
+    /// A detector's level at a share of ink.
+    type Level = fn(f64) -> f64;
+
+    /// Through three levels of such a detector.
+    fn through(level: Level, clip: f64) -> Response {
         let [light, middle, dark] = [clip, (1.0 + clip) / 2.0, 1.0].map(level);
         let fine = |share: f64| (share * f64::from(ONE << FINE_BITS)) as i32;
         let curve = Curve { half: fine((light - middle) / (light - dark)), clip: fine(clip) };
         Response { light: (1024.0 * light) as i32, dark: (1024.0 * dark) as i32, curve }
     }
 
-    const DISCHARGE: fn(f64) -> f64 = |ink| -300.0 / (1.0 - 0.9 * ink);
+    const DISCHARGE: Level = |ink| -300.0 / (1.0 - 0.9 * ink);
 
     #[test]
     fn the_ink_is_found_from_linear_reciprocal_and_clipped_levels_in_any_unit() {
-        let detectors: [(fn(f64) -> f64, f64); 5] = [
+        let detectors: [(Level, f64); 5] = [
             (|ink| 3.1 - 2.9 * ink, 0.0),
             (|ink| 5e5 - 1e6 * ink, 0.0),
             (DISCHARGE, 0.0),
