@@ -11,8 +11,9 @@ use super::{
     fit::Fitted,
     tuning::{
         APERTURE_FRAMES, CLIP_RATE, FIRST_RATE_SHIFT, LIGHTING_RATE_SHIFT, MAX_APERTURE_EXCESS,
-        MAX_APERTURE_HALVINGS, MAX_RESIDUAL, MIN_EIGHTHS, MIN_MOVE, MIN_MOVE_BACK, NEAR_BORDER,
-        NOISE_SHIFT, SETTLING_CORRECTIONS, SLOPE_STEP, STEADY_PARTS, UPDATES_TO_HALVE_RATE,
+        MAX_APERTURE_HALVINGS, MAX_RESIDUAL, MIN_EIGHTHS, MIN_MOVE, MIN_MOVE_BACK, MIN_NOISE,
+        NEAR_BORDER, NOISE_SHIFT, SETTLING_CORRECTIONS, SLOPE_STEP, STEADY_PARTS,
+        UPDATES_TO_HALVE_RATE,
     },
     values::{FINE_BITS, ONE, Values},
 };
@@ -132,6 +133,7 @@ fn follow_residuals(model: &mut Detectors, inks: &Values, stretch: Stretch, fitt
     let edge = model.edge();
     let rate_shift = FIRST_RATE_SHIFT + u32::from(model.updates) / UPDATES_TO_HALVE_RATE;
     let (mut first_skew_change, mut halo_change, lighting) = (None, 0, fitted.lighting);
+    let mut clipped = 0;
     let detectors = model.each.iter_mut().zip(inks.as_slice());
     for ((detector, &ink), symbols) in detectors.zip(stretch.surroundings()) {
         let centre = fitted.position + (detector.skew >> FINE_BITS);
@@ -160,6 +162,8 @@ fn follow_residuals(model: &mut Detectors, inks: &Values, stretch: Stretch, fitt
             part(ONE / 2 + both) + lasting(ONE / 2) - less_clip / 2,
             part(in_view) + lasting(ONE),
         ]);
+        // A level that is clipped has no noise, which says nothing of the noise of the rest.
+        clipped += i32::from(in_view != expected && residual.abs() <= MIN_NOISE);
         let residual = if is_on_slope { residual } else { 0 };
 
         let rise = expected_ink(edge, symbols, centre + SLOPE_STEP)
@@ -174,8 +178,9 @@ fn follow_residuals(model: &mut Detectors, inks: &Values, stretch: Stretch, fitt
     }
     model.halo += halo_change >> (ONE.ilog2() - FINE_BITS + rate_shift);
     // The fit has used up one of the residuals.
-    let variance = fitted.misfit.checked_div(inks.count as i32 - 1).unwrap_or(0);
-    model.variance += (variance - model.variance) >> NOISE_SHIFT;
+    let residuals = inks.count as i32 - 1;
+    let excess = fitted.misfit - model.variance * (residuals - clipped).max(0);
+    model.variance += excess.checked_div(residuals).unwrap_or(0) >> NOISE_SHIFT;
     model.offset_variance += (lighting.offset.pow(2) - model.offset_variance) >> NOISE_SHIFT;
     model.dimming_variance += (lighting.dimming.pow(2) - model.dimming_variance) >> NOISE_SHIFT;
     model.updates = model.updates.saturating_add(1);
