@@ -207,9 +207,11 @@ mod tests {
     use crate::locate::{
         Fix,
         levels::{
-            comparison::Comparison,
+            comparison::{Comparison, Lighting},
             fit::fit,
-            fixtures::{IdealRow, ROW, real},
+            fixtures::{IdealRow, ROW, real, stretch},
+            response::Curve,
+            values::MAX_DETECTORS,
         },
         window::fixtures::disc,
     };
@@ -271,6 +273,20 @@ mod tests {
             learnt_at(settled, ROW, swings).updates - settled.updates
         };
         assert!(updates(10) > 0 && updates(500) <= updates(10) + 1);
+    }
+
+    #[test]
+    fn detectors_that_clip_do_not_make_the_row_seem_quiet() {
+        let (track, mut model) = (disc(256), ROW.model());
+        model.bend(Curve { clip: (ONE / 4) << FINE_BITS, ..Curve::STRAIGHT });
+        // At this index only the last two detectors are over a mark, and the rest clip.
+        let (stretch, mut inks) =
+            (stretch(track.pattern(), 248), Values { values: [ONE / 4; MAX_DETECTORS], count: 10 });
+        inks.values[8..10].fill(ONE);
+        let (variance, lighting) = (model.variance, Lighting::default());
+        let fitted = Fitted { position: ONE / 2, uncertainty: 0, misfit: variance, lighting };
+        follow_residuals(&mut model, &inks, stretch, &fitted);
+        assert_eq!(model.variance, variance);
     }
 
     #[test]
