@@ -6,7 +6,7 @@ use onetrack::{
     Encoder, Levels, LineCode, Refusal, Scan, Settings, Shape, StoreError, Track, Unit,
     calibration::{Calibration, CalibrationError, Calibrator, Findings, Means},
     encoder::{QuickScan, SettingsError},
-    frame::{Frame, Origin, ReferenceColumn},
+    frame::{Frame, Origin},
     locate::Mismatch,
     simulate::{LineSensor, Print, RowSensor, Simulator},
     track::CalibratedFor,
@@ -428,23 +428,6 @@ fn the_frozen_file_and_blob_still_correct_their_disc() {
     assert!((first.position.unwrap() - 100.3).abs() < 0.15, "{first:?}");
     assert_eq!((plain.to_blob()[4], BLOB[4]), (1, 2));
     assert_eq!(Track::from_blob(&BLOB[..BLOB.len() - 1]).err(), Some(StoreError::Damaged));
-}
-
-#[test]
-fn a_reference_is_found_by_name_label_or_number() {
-    let utf16: Vec<u8> =
-        "\u{feff}at\tw\r\n1.5\t0110\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for (name, log, rest) in [
-        ("at", &b"t,w,\"at\"\n5,0110,1.5\n"[..], "t,w\n5,0110\n"),
-        ("at", b"boot\nat=1.5 flat=3 w=0110\n", "boot\nflat=3 w=0110\n"),
-        ("at", b"\n{\"at\": 1.5, \"w\": \"0110\"}\n", "\n{\"w\": \"0110\"}\n"),
-        ("2", b"x\r12:00:01.250 -> 0110 1.5\r", "x\n12:00:01.250 -> 0110\n"),
-        ("at", &utf16, "w\n0110\n"),
-    ] {
-        let mut column = ReferenceColumn::new(name, true);
-        let left: Vec<u8> = log.chunks(3).flat_map(|chunk| column.feed(chunk)).collect();
-        assert_eq!((String::from_utf8_lossy(&left).as_ref(), column.take(2)), (rest, Some(1.5)));
-    }
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! Layouts: as templates, read strictly, and guessed.
 
 use onetrack::frame::{
-    Container, Ending, Frame, Layout, LogBuffers, LogReader, TextFormat, TextReader,
+    Container, Ending, Frame, Layout, LogBuffers, LogReader, ReferenceColumn, TextFormat,
+    TextReader,
 };
 use proptest::{prelude::*, sample::select};
 
@@ -222,4 +223,21 @@ fn lines_that_may_be_parts_of_one_frame_are_offered_as_that() {
     let banks = format!("- bank 0\n{half}\n- bank 1\n{half}\n").repeat(4);
     let whole = ending(&banks).suggested_layout().unwrap().to_string();
     assert_eq!(whole, "- bank 0\\n{scan 16},\\n- bank 1\\n{scan 16},");
+}
+
+#[test]
+fn a_reference_is_found_by_name_label_or_number() {
+    let utf16: Vec<u8> =
+        "\u{feff}at\tw\r\n1.5\t0110\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (name, log, rest) in [
+        ("at", &b"t,w,\"at\"\n5,0110,1.5\n"[..], "t,w\n5,0110\n"),
+        ("at", b"boot\nat=1.5 flat=3 w=0110\n", "boot\nflat=3 w=0110\n"),
+        ("at", b"\n{\"at\": 1.5, \"w\": \"0110\"}\n", "\n{\"w\": \"0110\"}\n"),
+        ("2", b"x\r12:00:01.250 -> 0110 1.5\r", "x\n12:00:01.250 -> 0110\n"),
+        ("at", &utf16, "w\n0110\n"),
+    ] {
+        let mut column = ReferenceColumn::new(name, true);
+        let left: Vec<u8> = log.chunks(3).flat_map(|chunk| column.feed(chunk)).collect();
+        assert_eq!((String::from_utf8_lossy(&left).as_ref(), column.take(2)), (rest, Some(1.5)));
+    }
 }
