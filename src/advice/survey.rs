@@ -232,7 +232,10 @@ impl Survey {
         row: Option<&Examination>,
     ) -> Option<Diagnosis> {
         let by_trial = if self.placed < self.readings() { self.by_trial(encoder) } else { None };
+        // The first few frames may fit another mounting by luck, which a whole block of them cannot.
+        let is_mounted_rightly = row.is_some_and(|row| row.health() == Health::Sound);
         by_trial
+            .filter(|found| !(is_mounted_rightly && matches!(found, Diagnosis::Mounting(_))))
             .or_else(|| self.smoother_mounting(encoder))
             .or_else(|| self.runs_freely(encoder).then_some(Diagnosis::FreeRunning))
             .or_else(|| self.is_other_track(encoder).then_some(Diagnosis::OtherTrack))

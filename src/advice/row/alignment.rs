@@ -16,6 +16,8 @@ pub(super) struct Alignment {
     pub(super) places: Vec<Option<Place>>,
     /// For each frame, a mask of the detectors that disagree.
     misses: Vec<u64>,
+    /// The same, less those that may only have switched early or late.
+    clear_misses: Vec<u64>,
     pub(super) jumps: usize,
 }
 
@@ -56,6 +58,10 @@ impl Alignment {
         Self {
             places: path.iter().map(|node| Some((*node)?.place)).collect(),
             misses: path.iter().map(|node| node.map_or(0, |node| node.misses)).collect(),
+            clear_misses: path
+                .iter()
+                .map(|node| node.map_or(0, |node| node.misses & !search.near_a_border(node.place)))
+                .collect(),
             jumps: path.iter().flatten().filter(|node| node.is_jump).count(),
         }
     }
@@ -63,6 +69,11 @@ impl Alignment {
     /// In how many frames any detector of this `mask` disagrees.
     pub(super) fn disagreements(&self, mask: u64) -> usize {
         self.misses.iter().filter(|&misses| misses & mask != 0).count()
+    }
+
+    /// In how many it does so away from any border, where being out of place cannot be the cause.
+    pub(super) fn clear_disagreements(&self, mask: u64) -> usize {
+        self.clear_misses.iter().filter(|&misses| misses & mask != 0).count()
     }
 }
 
@@ -117,6 +128,14 @@ impl Search<'_> {
         Some((misses, cost))
     }
 
+    /// The detectors that change on a step either way from `place`.
+    fn near_a_border(&mut self, place: Place) -> u64 {
+        let [before, own, after] =
+            [-1, 0, 1].map(|step| self.word_at(self.pattern.offset(place.index, step)?));
+        let changes = |other: Option<u64>| own.zip(other).map_or(0, |(own, other)| own ^ other);
+        changes(before) | changes(after)
+    }
+
     fn word_at(&mut self, index: u64) -> Option<u64> {
         *self.words.entry(index).or_insert_with(|| self.guess.word_at(self.pattern, index))
     }
@@ -144,10 +163,25 @@ mod tests {
 
         let found = Alignment::of(track.pattern(), &guess, &windows, 0x10);
         assert_eq!((found.disagreements(!0x10), found.jumps), (0, 0));
-        assert!(found.disagreements(0x10) > 40);
+        assert!(found.disagreements(0x10) > 40 && found.clear_disagreements(0x10) > 10);
         for (frame, place) in (0..).zip(found.places) {
             let off = track.pattern().distance(truth(frame) as u64, place.unwrap().index);
             assert!(off.abs() <= 1, "frame {frame}");
         }
+    }
+
+    #[test]
+    fn a_detector_that_switches_early_never_disagrees_clearly() {
+        let track = disc(256);
+        let guess =
+            Guess { width: 16, wires: Vec::new(), mounting: Mounting::default(), step: 1.0 };
+        let word = |index| guess.word_at(track.pattern(), index).unwrap();
+        let early = |index| word(index) & !0x10 | word(index + 1) & 0x10;
+        let frames = (30..200).flat_map(|index| [word(index), early(index)]);
+        let windows: Vec<Window> = frames.map(|bits| Window::packed(bits, 16)).collect();
+
+        let found = Alignment::of(track.pattern(), &guess, &windows, 0x10);
+        assert!(found.disagreements(0x10) > 40);
+        assert_eq!(found.clear_disagreements(u64::MAX), 0);
     }
 }
