@@ -13,8 +13,8 @@ const SOUND: f32 = 0.9;
 /// Another mounting must place this share, and so many times what the given one does.
 const CONVINCING: f32 = 0.8;
 const ADVANTAGE: f32 = 1.2;
-/// A bare window fits some other way by chance, so fewer of them prove nothing.
-const MIN_UNCHECKED: usize = 8;
+/// A bare window fits some other way by chance, so fewer different ones prove nothing.
+const MIN_BARE_PLACES: u32 = 6;
 /// Windows that are read backwards or inverted jump by more than this share of the track.
 const WILD: f64 = 0.125;
 
@@ -134,16 +134,18 @@ impl<T: AsTrack, F: Input + Copy> Trial<'_, T, F> {
 
     /// The share of the frames that is placed, and whether that is beyond chance.
     fn placed(&mut self, settings: Settings) -> (f32, bool) {
-        let (mut placed, mut bare) = (0_u16, 0);
+        // A bit for each place of a bare window, of which a few may share one.
+        let (mut placed, mut bare_places) = (0_u16, 0_u64);
         self.replay(settings, |reading| {
             placed += u16::from(reading.is_ok());
-            bare +=
-                usize::from(reading.is_ok() && !reading.checked && reading.uncertainty.is_none());
+            if let (Some(index), false, None) =
+                (reading.index, reading.checked, reading.uncertainty)
+            {
+                bare_places |= 1 << (index as u32 % 61);
+            }
         });
-        (
-            f32::from(placed) / self.frames.len() as f32,
-            bare == 0 || self.frames.len() >= MIN_UNCHECKED,
-        )
+        let is_proof = bare_places == 0 || bare_places.count_ones() >= MIN_BARE_PLACES;
+        (f32::from(placed) / self.frames.len() as f32, is_proof)
     }
 
     fn better_mounting(&mut self, settings: Settings, given: f32) -> Option<Diagnosis> {

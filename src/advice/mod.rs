@@ -40,7 +40,7 @@ pub use facts::Facts;
 #[cfg(feature = "alloc")]
 pub use row::Traces;
 #[cfg(feature = "alloc")]
-pub(crate) use row::{Chain, RowLog};
+pub(crate) use row::{Chain, Examination, RowLog};
 #[cfg(feature = "alloc")]
 pub use sensor::{Plan, SensorError, SensorSpec};
 pub use suitability::{Shortfall, Suitability};

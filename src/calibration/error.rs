@@ -97,6 +97,15 @@ pub enum CalibrationError {
     /// The text is no calibration, or its values are impossible. The message names the key.
     #[error("{0}")]
     File(String),
+    /// One detector of a row has stopped changing.
+    #[error(
+        "detector {detector} is stuck; check its wire, its lamp and its threshold, and log again"
+    )]
+    #[non_exhaustive]
+    Stuck {
+        /// Counted from 1, in the order of the frame.
+        detector: usize,
+    },
 }
 
 #[cfg(all(test, feature = "simulate"))]
@@ -174,6 +183,19 @@ mod tests {
         Ok(calibrator.fit(Means::Unaided)?.0)
     }
 
+    /// A lap of twelve detectors, of which the fifth always gives a 1.
+    fn with_a_stuck_detector() -> Outcome {
+        let track = disc(1000);
+        let mut calibrator = Calibrator::new(&track, Settings::new().max_step(1.0))?;
+        for index in 0..1000 {
+            let mut window: Vec<_> =
+                track.pattern().symbols_from(index).take(12).map(Some).collect();
+            window[4] = Some(1);
+            calibrator.add(Frame::Window(&window), Origin::default(), None)?;
+        }
+        Ok(calibrator.fit(Means::Unaided)?.0)
+    }
+
     /// One more picture, in a log that says it is full. A real one would take a gigabyte.
     fn one_too_many() -> CalibrationError {
         let mut log = Log { entries: Vec::new(), values: MAX_SAMPLES };
@@ -212,6 +234,7 @@ mod tests {
             ),
             disc(999).calibrated(&sound).unwrap_err(),
             Calibration::from_toml("positions = 1000").unwrap_err(),
+            with_a_stuck_detector().unwrap_err(),
         ];
 
         // The match has no wildcard, so a new error does not compile until it has a place here.
@@ -233,12 +256,14 @@ mod tests {
             E::Noisy => 14,
             E::OtherTrack { .. } => 15,
             E::File(_) => 16,
+            E::Stuck { .. } => 17,
         };
-        assert!(provoked.iter().map(place_in_list).eq(0..17), "{provoked:#?}");
+        assert!(provoked.iter().map(place_in_list).eq(0..18), "{provoked:#?}");
         assert_eq!(provoked[2], E::Settings(SettingsError::Unit));
         assert_eq!(provoked[3], E::FewFixes { placed: 31, frames: 31 });
         assert_eq!(provoked[4], E::Unplaced(Refusal::TooFewSymbols));
         assert_eq!(provoked[6], E::Gap { from: 180.0, to: 0.0 });
         assert_eq!(provoked[12], E::FewLaps(2.0));
+        assert_eq!(provoked[17], E::Stuck { detector: 5 });
     }
 }

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     Encoder, Refusal, Settings, Track,
-    advice::{Chain, RowLog},
+    advice::{Chain, Examination, RowLog},
     encoder::Mounting,
     locate::levels::Description,
     track::CalibratedFor,
@@ -96,6 +96,9 @@ impl SensorLog<'_> {
         arrangement: &Arrangement,
     ) -> Result<(Calibration, Settings), CalibrationError> {
         let mut encoder = arrangement.encoder(self.track, self.identity)?;
+        if let Some(detector) = Examination::of(&self.row(), &encoder).and_then(|row| row.stuck()) {
+            return Err(CalibrationError::Stuck { detector });
+        }
         let results = self.log.read(&mut encoder);
         let Some(frames) = self.log.kind() else {
             return Err(CalibrationError::FewFixes { placed: 0, frames: results.len() });
@@ -149,22 +152,27 @@ impl SensorLog<'_> {
         RealPixels::of(scans, given)
     }
 
-    /// If the frames are of a row whose wires seem out of order, that order from each end and in each
-    /// polarity.
-    fn wirings(&self, kind: CalibratedFor) -> Vec<Arrangement> {
+    /// The first frames, if they are of a row.
+    fn row(&self) -> RowLog {
         let mut row = RowLog::default();
         for entry in &self.log.entries {
             if let (Kept::Frame(frame), true) = (&entry.frame, row.len() < TRIAL_FRAMES) {
                 row.push(frame.frame(), None);
             }
         }
+        row
+    }
+
+    /// If the frames are of a row whose wires seem out of order, that order from each end and in each
+    /// polarity.
+    fn wirings(&self, kind: CalibratedFor) -> Vec<Arrangement> {
         let is_row = matches!(kind, CalibratedFor::Windows | CalibratedFor::Levels)
             && self.track.pattern().alphabet() == 2;
         let wired = |chain: &Chain, way: Mounting| Arrangement {
             settings: self.given,
             wiring: Some((kind, Wiring::of(&chain.wires(way.reversed, way.inverted)))),
         };
-        let chain = is_row.then(|| row.chain()).flatten().filter(|chain| !chain.is_plain());
+        let chain = is_row.then(|| self.row().chain()).flatten().filter(|chain| !chain.is_plain());
         chain.map_or(Vec::new(), |chain| Mounting::ALL.map(|way| wired(&chain, way)).into())
     }
 

@@ -9,7 +9,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{advice::Dialect, calibration::CalibrationError, locate::Mismatch};
+use crate::{Refusal, advice::Dialect, calibration::CalibrationError, locate::Mismatch};
 
 /// A fault with its wording, which names the cause and the cure.
 #[derive(Debug, thiserror::Error)]
@@ -93,7 +93,9 @@ impl Error {
                 "{error}; a {} with {{time ms}} says where it is in a log, and pictures have none",
                 names.format
             ),
-            CalibrationError::Unplaced(_) => {
+            CalibrationError::Unplaced(why)
+                if !matches!(why, Refusal::Unsuited(_) | Refusal::Unlearnt) =>
+            {
                 format!("{error}; a row of analog detectors needs {}", names.as_levels)
             }
             _ => error.to_string(),

@@ -1,6 +1,6 @@
 //! Advice as a value that carries its wording.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
 use core::fmt;
 
 use crate::{
@@ -26,6 +26,9 @@ pub enum Cause {
     Skipped(Skip),
     /// A log was not read, because each of these layouts would do.
     Layouts(Vec<Layout>),
+    /// This layout was guessed, and takes the ends of each window for flags. They may be detectors
+    /// that are stuck.
+    Trimmed(Box<Layout>),
     /// Bare samples did not end with a whole scan.
     Leftover,
     /// The frames were read, and show this about the set-up.

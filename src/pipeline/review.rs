@@ -10,7 +10,7 @@ use crate::{
     Encoder, Pattern,
     advice::{Circumstances, Names, words::counted},
     encoder::AsTrack,
-    frame::{Container, Ending, Kind, Skip},
+    frame::{Container, Ending, Kind, Layout, Skip},
 };
 
 /// One or two broken lines are what starting and stopping a log leaves.
@@ -41,6 +41,7 @@ pub(super) fn hints(
         hints.push(Hint::new(Cause::Leftover, wording));
     }
     hints.extend(about_skips(tally, options, encoder.track().pattern()));
+    hints.extend(tally.counts.layouts.iter().find_map(|layout| about_trimming(layout, options)));
     let given = Circumstances {
         names,
         settings: encoder.settings(),
@@ -55,6 +56,18 @@ pub(super) fn hints(
         hints.extend(diagnosis.wording(&given).map(|wording| Hint::new(cause, wording)));
     }
     hints
+}
+
+/// Nothing in a log tells a flag beside a window from a dead detector at its end.
+fn about_trimming(layout: &Layout, options: &Options) -> Option<Hint> {
+    let length = layout.untrimmed_window().filter(|_| options.layout.is_none())?;
+    let Names { window, format, .. } = options.dialect.names();
+    let wording = format!(
+        "some symbols at an end of each window never changed at first, and were left out as flags; \
+         if they are detectors, one is stuck and every position may be shifted, so give {length} as \
+         the {window}; if they are flags, give:\n  {format} '{layout}'"
+    );
+    Some(Hint::new(Cause::Trimmed((*layout).into()), wording))
 }
 
 /// Lines that were nearly frames matter when they are many. Plain text matters only if it is all

@@ -81,6 +81,38 @@ fn one_lap_sorts_any_wiring_and_the_blob_carries_it() {
 }
 
 #[test]
+fn a_calibration_of_wires_that_have_since_been_mended_is_named() {
+    let bench = bench();
+    log(&bench, "--as row --fault swapped:1,6");
+    bench.ok(&format!("calibrate row.toml lap {FOLLOW} -o wires.cal"));
+    log(&bench, "--as row");
+    let said = hints(&bench, &format!("row.toml lap {FOLLOW} --calibration wires.cal"));
+    assert!(said.contains("calibrate` will sort them"), "{said}");
+}
+
+#[test]
+fn a_dead_detector_that_passes_for_a_flag_is_not_left_out_in_silence() {
+    let bench = bench();
+    bench.ok("simulate row.toml --window 16 --start 70 --speed 1 --frames 300 -o lap");
+    let lap = String::from_utf8(bench.read("lap")).unwrap();
+    bench.write("dead", lap.lines().map(|line| format!("0{}\n", &line[1..])).collect::<String>());
+    let said = |flags| hints(&bench, &format!("row.toml dead {FOLLOW} {flags}"));
+    assert!(said("").contains("give 16 as the --window"), "{}", said(""));
+    assert!(said("--window 16").contains("detector 1 is stuck low"), "{}", said("--window 16"));
+}
+
+#[test]
+fn a_row_that_rests_between_two_symbols_is_not_told_to_turn_round() {
+    let bench = bench();
+    for start in 40..60 {
+        let motion = format!("--start {start}.5 --speed 0 --frames 200 --seed {start}");
+        bench.ok(&format!("simulate row.toml --as row --window 12 {motion} -o rest"));
+        let said = hints(&bench, &format!("row.toml rest {FOLLOW}"));
+        assert!(!said.contains("fits the track better"), "{start}: {said}");
+    }
+}
+
+#[test]
 fn levels_that_are_far_from_linear_are_learnt() {
     let bench = bench();
     for (flags, mounting) in [

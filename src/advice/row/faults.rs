@@ -8,8 +8,8 @@ use super::{
     traces::Traces,
     trial::{Guess, Trial},
     tuning::{
-        BLAME, CONVINCING, LEFT_OVER, MIN_DISAGREEMENTS, MIN_DWELL, MOVED_WINDOWS, OPPOSITE, SOUND,
-        USUAL_STEP, WIDER_STEPS,
+        BLAME, CONVINCING, HIGH_MOVE, LEFT_OVER, MIN_DISAGREEMENTS, MIN_DWELL, MOVED_WINDOWS,
+        OPPOSITE, SOUND, USUAL_STEP, WIDER_STEPS,
     },
     wires::Chain,
 };
@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// What a row's frames say of it.
-pub(in crate::advice) struct Examination<'e> {
+pub(crate) struct Examination<'e> {
     pattern: &'e Pattern<'e>,
     log: &'e RowLog,
     windows: Vec<Window>,
@@ -43,10 +43,7 @@ pub(in crate::advice) enum Health {
 
 impl<'e> Examination<'e> {
     /// None unless `log` is of a row that moves over the binary track of `encoder`.
-    pub(in crate::advice) fn of(
-        log: &'e RowLog,
-        encoder: &'e Encoder<impl AsTrack>,
-    ) -> Option<Self> {
+    pub(crate) fn of(log: &'e RowLog, encoder: &'e Encoder<impl AsTrack>) -> Option<Self> {
         let (pattern, settings) = (encoder.track().pattern(), encoder.settings());
         let wires = installation(encoder.track()).map_or(Vec::new(), |known| known.wires.to_vec());
         let frames: f64 = log.repeats.iter().copied().map(f64::from).sum();
@@ -78,6 +75,14 @@ impl<'e> Examination<'e> {
         }
     }
 
+    /// The first detector that is stuck, counted from 1.
+    pub(crate) fn stuck(&self) -> Option<usize> {
+        self.faults.iter().find_map(|fault| match fault {
+            Diagnosis::Stuck { detector, .. } => Some(*detector),
+            _ => None,
+        })
+    }
+
     /// Each detector beside what the track expects of it.
     pub(in crate::advice) fn traces(&self) -> Traces {
         Traces::new(self.log, &self.windows, &self.expected())
@@ -102,7 +107,9 @@ impl<'e> Examination<'e> {
         let mountings = Mounting::ALL.map(|mounting| Guess { mounting, ..given.clone() });
         let steps =
             WIDER_STEPS.map(|factor| Guess { step: factor * given.step.max(1.0), ..given.clone() });
-        let chain = Chain::of(&self.windows, &self.log.repeats).filter(|chain| !chain.is_plain());
+        let is_calibrated = !given.wires.is_empty();
+        let chain = Chain::of(&self.windows, &self.log.repeats)
+            .filter(|chain| is_calibrated || !chain.is_plain());
         let rewirings = chain.iter().flat_map(|chain| {
             Mounting::ALL.map(|way| Guess {
                 wires: chain.wires(way.reversed, way.inverted),
@@ -112,7 +119,6 @@ impl<'e> Examination<'e> {
 
         let fault = if self.improve_by(mountings) {
             // A calibration has the mounting in it, so only a new one can mend that.
-            let is_calibrated = !given.wires.is_empty();
             Some(if is_calibrated {
                 Diagnosis::Wiring
             } else {
@@ -203,25 +209,25 @@ impl<'e> Examination<'e> {
         Alignment::of(self.pattern, &self.given, &self.windows, suspects)
     }
 
-    /// The greatest step or speed of the best trial, if that is more than was promised.
+    /// The step or the speed of the best trial, where that is more than was promised.
     fn broken_promise(&self, max_step: Option<f64>, top_speed: Option<f64>) -> Option<Diagnosis> {
-        let (mut step, mut speed) = (0.0_f64, 0.0_f64);
+        let (mut steps, mut speeds) = (Vec::new(), Vec::new());
         for (places, times) in self.best.places.windows(2).zip(self.log.micros.windows(2)) {
             let [Some(from), Some(to)] = places else { continue };
             let moved = self.pattern.distance(from.index, to.index).unsigned_abs() as f64;
-            step = step.max(moved);
+            steps.push(moved);
             if let &[Some(first), Some(next)] = times
                 && next > first
             {
                 // Whole symbols may overstate a move by one.
-                speed = speed.max((moved - 1.0) * 1e6 / (next - first) as f64);
+                speeds.push((moved - 1.0) * 1e6 / (next - first) as f64);
             }
         }
         match top_speed {
-            Some(promised) if speed > 0.0 => {
-                (speed > promised).then_some(Diagnosis::MaxSpeed(speed))
+            Some(promised) if !speeds.is_empty() => {
+                beyond(promised, speeds).map(Diagnosis::MaxSpeed)
             }
-            _ => (step > max_step?).then_some(Diagnosis::MaxStep(step)),
+            _ => beyond(max_step?, steps).map(Diagnosis::MaxStep),
         }
     }
 
@@ -231,4 +237,11 @@ impl<'e> Examination<'e> {
         let clear = self.best.places.iter().map(|place| place.filter(|place| !place.is_between));
         clear.map(|place| self.given.word_at(self.pattern, place?.index)).collect()
     }
+}
+
+/// One of the greatest `moves` that are more than was `promised`.
+fn beyond(promised: f64, mut moves: Vec<f64>) -> Option<f64> {
+    moves.retain(|&moved| moved > promised);
+    moves.sort_by(f64::total_cmp);
+    moves.get((HIGH_MOVE * moves.len() as f64) as usize).copied()
 }

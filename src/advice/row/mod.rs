@@ -13,7 +13,8 @@ mod trial;
 mod tuning;
 mod wires;
 
-pub(super) use faults::{Examination, Health};
+pub(crate) use faults::Examination;
+pub(super) use faults::Health;
 pub(crate) use log::RowLog;
 pub use traces::Traces;
 pub(super) use tuning::BLOCK_FRAMES;

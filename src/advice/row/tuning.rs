@@ -63,6 +63,9 @@ pub(super) const MIN_DISAGREEMENTS: usize = 12;
 pub(super) const BLAME: usize = 3;
 /// One that disagrees in over this share of the frames is of the other polarity, and not loose.
 pub(super) const OPPOSITE: f64 = 0.5;
+/// Of the moves that break a promise, the one at this quantile is reported. A wider trial takes a few
+/// mixtures for longer moves.
+pub(super) const HIGH_MOVE: f64 = 0.8;
 /// With so many times `n` different windows, a row has passed more than any run of one symbol.
 pub(super) const MOVED_WINDOWS: usize = 8;
 /// A log that is not followed is of a moving row, and no list of windows, if each lasts so many frames.

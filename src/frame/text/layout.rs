@@ -75,6 +75,12 @@ impl Layout {
         self.field.kind
     }
 
+    /// If it leaves out symbols at the ends of a window, how many there are with those.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn untrimmed_window(&self) -> Option<usize> {
+        self.field.count.filter(|_| self.kind() == Kind::Windows && self.field.keep.is_some())
+    }
+
     pub(super) const fn new(field: Field) -> Self {
         Self {
             pieces: [Piece::Rest; MAX_PIECES],
