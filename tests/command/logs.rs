@@ -61,8 +61,12 @@ fn each_log_is_read_or_its_cure_is_named_and_a_template_reads_it() {
         let guessed = case.decode(case.text("flags"));
         let template = if case.text("hint").is_empty() {
             case.assert_read(&guessed);
-            assert!(!guessed.err.contains("hint:"), "{}: {}", case.text("file"), guessed.err);
-            guessed.err.split('\'').nth(1).unwrap()
+            let template = guessed.err.split('\'').nth(1).unwrap();
+            // A flag beside a window may as well be a dead detector, and nothing else is in doubt.
+            let has_flag = template.contains("{window") && template.contains("keep=");
+            let hints = guessed.err.matches("hint:").count();
+            assert_eq!(hints, usize::from(has_flag), "{}: {}", case.text("file"), guessed.err);
+            template
         } else {
             let hint = guessed.err.split_once("hint:").unwrap_or_default().1;
             assert!(hint.contains(case.text("hint")), "{}: {}", case.text("file"), guessed.err);

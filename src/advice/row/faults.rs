@@ -184,21 +184,18 @@ impl<'e> Examination<'e> {
     /// The fault of the one detector that disagrees with the track far more than any other, if one does.
     fn blame_one(&mut self) -> Option<Diagnosis> {
         let first = self.aligned(0);
-        let detector =
-            (0..self.log.width).max_by_key(|&at| first.clear_disagreements(self.mask(at)))?;
+        let detector = (0..self.log.width).max_by_key(|&at| first.disagreements(self.mask(at)))?;
         let suspect = self.mask(detector);
         let aligned = self.aligned(suspect);
-        let own = aligned.clear_disagreements(suspect);
+        let own = aligned.disagreements(suspect);
         let others = (0..self.log.width).filter(|&other| other != detector);
-        let worst_other =
-            others.map(|other| aligned.clear_disagreements(self.mask(other))).max()?;
+        let worst_other = others.map(|other| aligned.disagreements(self.mask(other))).max()?;
         let unexplained = worst_other + MIN_DISAGREEMENTS * aligned.jumps;
-        if own < MIN_DISAGREEMENTS.max(BLAME * unexplained) {
+        if own < BLAME * unexplained || aligned.clear_disagreements(suspect) < MIN_DISAGREEMENTS {
             return None;
         }
-        let share = aligned.disagreements(suspect) as f64 / self.windows.len() as f64;
         self.best.places = aligned.places;
-        Some(if share > OPPOSITE {
+        Some(if own as f64 > OPPOSITE * self.windows.len() as f64 {
             Diagnosis::Wiring
         } else {
             Diagnosis::Unreliable { detector: detector + 1 }

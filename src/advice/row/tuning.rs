@@ -57,8 +57,8 @@ pub(super) const SOUND: f64 = 0.95;
 /// A guess must make this share fit, and leave at most so much of what did not.
 pub(super) const CONVINCING: f64 = 0.7;
 pub(super) const LEFT_OVER: f64 = 0.4;
-/// A detector is blamed if it disagrees in so many frames, and so many times as often as any
-/// other. Noise and specks strike every detector alike.
+/// A detector is blamed if it disagrees in so many frames away from a border, and in all so many
+/// times as often as any other. Noise and specks strike every detector alike.
 pub(super) const MIN_DISAGREEMENTS: usize = 12;
 pub(super) const BLAME: usize = 3;
 /// One that disagrees in over this share of the frames is of the other polarity, and not loose.
