@@ -3,7 +3,10 @@
 //! The follower must answer at once and with little memory, so a faulty detector soon throws it off.
 //! This Viterbi search may look at every frame first, and keeps many more paths.
 
-use alloc::{collections::BTreeMap, vec::Vec};
+use alloc::{
+    collections::{BTreeMap, BTreeSet},
+    vec::Vec,
+};
 
 use super::{
     trial::{Guess, Place},
@@ -71,9 +74,12 @@ impl Alignment {
         self.misses.iter().filter(|&misses| misses & mask != 0).count()
     }
 
-    /// In how many it does so away from any border, where being out of place cannot be the cause.
-    pub(super) fn clear_disagreements(&self, mask: u64) -> usize {
-        self.clear_misses.iter().filter(|&misses| misses & mask != 0).count()
+    /// At how many indexes it does so away from any border, where switching early or late cannot be
+    /// the cause.
+    pub(super) fn faulty_places(&self, mask: u64) -> usize {
+        let frames = self.places.iter().zip(&self.clear_misses);
+        let faulty = frames.filter(|&(_, misses)| misses & mask != 0);
+        faulty.filter_map(|(&place, _)| Some(place?.index)).collect::<BTreeSet<u64>>().len()
     }
 }
 
@@ -163,7 +169,7 @@ mod tests {
 
         let found = Alignment::of(track.pattern(), &guess, &windows, 0x10);
         assert_eq!((found.disagreements(!0x10), found.jumps), (0, 0));
-        assert!(found.disagreements(0x10) > 40 && found.clear_disagreements(0x10) > 10);
+        assert!(found.disagreements(0x10) > 40 && found.faulty_places(0x10) > 10);
         for (frame, place) in (0..).zip(found.places) {
             let off = track.pattern().distance(truth(frame) as u64, place.unwrap().index);
             assert!(off.abs() <= 1, "frame {frame}");
@@ -171,7 +177,7 @@ mod tests {
     }
 
     #[test]
-    fn a_detector_that_switches_early_never_disagrees_clearly() {
+    fn a_detector_that_switches_early_is_nowhere_at_fault() {
         let track = disc(256);
         let guess =
             Guess { width: 16, wires: Vec::new(), mounting: Mounting::default(), step: 1.0 };
@@ -182,6 +188,6 @@ mod tests {
 
         let found = Alignment::of(track.pattern(), &guess, &windows, 0x10);
         assert!(found.disagreements(0x10) > 40);
-        assert_eq!(found.clear_disagreements(u64::MAX), 0);
+        assert_eq!(found.faulty_places(u64::MAX), 0);
     }
 }

@@ -8,7 +8,7 @@ use super::{
     traces::Traces,
     trial::{Guess, Trial},
     tuning::{
-        BLAME, CONVINCING, HIGH_MOVE, LEFT_OVER, MIN_DISAGREEMENTS, MIN_DWELL, MOVED_WINDOWS,
+        BLAME, CONVINCING, HIGH_MOVE, LEFT_OVER, MIN_DWELL, MIN_FAULTY_PLACES, MOVED_WINDOWS,
         OPPOSITE, SOUND, USUAL_STEP, WIDER_STEPS,
     },
     wires::Chain,
@@ -184,18 +184,18 @@ impl<'e> Examination<'e> {
     /// The fault of the one detector that disagrees with the track far more than any other, if one does.
     fn blame_one(&mut self) -> Option<Diagnosis> {
         let first = self.aligned(0);
-        let detector = (0..self.log.width).max_by_key(|&at| first.disagreements(self.mask(at)))?;
+        let detector = (0..self.log.width).max_by_key(|&at| first.faulty_places(self.mask(at)))?;
         let suspect = self.mask(detector);
         let aligned = self.aligned(suspect);
-        let own = aligned.disagreements(suspect);
         let others = (0..self.log.width).filter(|&other| other != detector);
-        let worst_other = others.map(|other| aligned.disagreements(self.mask(other))).max()?;
-        let unexplained = worst_other + MIN_DISAGREEMENTS * aligned.jumps;
-        if own < BLAME * unexplained || aligned.clear_disagreements(suspect) < MIN_DISAGREEMENTS {
+        let worst_other = others.map(|other| aligned.faulty_places(self.mask(other))).max()?;
+        let needed = MIN_FAULTY_PLACES.max(BLAME * (worst_other + aligned.jumps));
+        if aligned.faulty_places(suspect) < needed {
             return None;
         }
+        let share = aligned.disagreements(suspect) as f64 / self.windows.len() as f64;
         self.best.places = aligned.places;
-        Some(if own as f64 > OPPOSITE * self.windows.len() as f64 {
+        Some(if share > OPPOSITE {
             Diagnosis::Wiring
         } else {
             Diagnosis::Unreliable { detector: detector + 1 }

@@ -57,9 +57,9 @@ pub(super) const SOUND: f64 = 0.95;
 /// A guess must make this share fit, and leave at most so much of what did not.
 pub(super) const CONVINCING: f64 = 0.7;
 pub(super) const LEFT_OVER: f64 = 0.4;
-/// A detector is blamed if it disagrees in so many frames away from a border, and in all so many
-/// times as often as any other. Noise and specks strike every detector alike.
-pub(super) const MIN_DISAGREEMENTS: usize = 12;
+/// A detector is blamed if it is at fault at so many places, and at so many times as many as any other
+/// and the jumps together. Noise and specks strike every detector alike.
+pub(super) const MIN_FAULTY_PLACES: usize = 4;
 pub(super) const BLAME: usize = 3;
 /// One that disagrees in over this share of the frames is of the other polarity, and not loose.
 pub(super) const OPPOSITE: f64 = 0.5;
