@@ -115,6 +115,7 @@ impl<T: AsTrack> Encoder<T> {
             };
             fix.checked &= state.trust.note_fix(self.track.pattern(), entry);
         }
+        fix.checked = state.trust.carry_doubt(&fix);
 
         let placed = Placed { fix, grain };
         state.first.get_or_insert(fix);

@@ -13,7 +13,7 @@ use super::tuning::{
     AMBIGUOUS_DEBT, FAULT_STRETCHES, FIRST_ALLOWANCE, LONG_RUN, LUCKY_WINDOWS, MAX_STRETCHES,
     MISFIT_DEBT,
 };
-use crate::{Pattern, Refusal};
+use crate::{Fix, Pattern, Refusal};
 
 /// A stretch is counted up to so many symbols each way, which is far more than any debt.
 const MAX_SEEN: i32 = 1 << 16;
@@ -29,6 +29,7 @@ pub(crate) struct Trust {
     /// Whether it is earned, and nothing at all stands against the sensor.
     is_clear: bool,
     has_fix: bool,
+    was_checked: bool,
     /// The index of the last fix, and how far the track has been seen to each side of it.
     last: u64,
     behind: i32,
@@ -83,6 +84,14 @@ impl Trust {
             self.last = index;
         }
         self.is_clear
+    }
+
+    /// Whether `fix` may stay checked. Nearly any window is a mixture at some border nearby, so a loose
+    /// wire can pass for one after another. Only a whole window clears a doubt.
+    #[inline(always)]
+    pub(crate) const fn carry_doubt(&mut self, fix: &Fix) -> bool {
+        self.was_checked = fix.checked && (self.was_checked || !fix.between);
+        self.was_checked
     }
 
     pub(crate) const fn is_earned(&self) -> bool {
@@ -222,6 +231,16 @@ mod tests {
         trust.note_refusal(&Refusal::Lost);
         let entry = Entry { index: 10, symbols: 40, is_linked: Some(false), overruled: None };
         assert!(trust.note_fix(disc(256).pattern(), entry));
+    }
+
+    #[test]
+    fn a_mixture_keeps_a_check_but_only_a_whole_window_earns_one() {
+        let mut trust = earned();
+        let mut carry =
+            |checked, between| trust.carry_doubt(&Fix { checked, between, ..Fix::at(9) });
+        assert!(carry(true, false) && carry(true, true));
+        assert!(!carry(false, false) && !carry(true, true) && !carry(true, true));
+        assert!(carry(true, false));
     }
 
     #[test]
