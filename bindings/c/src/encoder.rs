@@ -2,7 +2,7 @@
 
 use core::mem::MaybeUninit;
 
-use onetrack::{StoreError, Track, drive::Forecast};
+use onetrack::{StoreError, Track, drive::Forecast, encoder::SettingsError};
 
 use crate::{
     array,
@@ -86,11 +86,21 @@ fn open(
         Slot::<Open>::empty(words);
         let track = from_blob(blob?).map_err(status::of_store)?;
         let settings = settings.map_or(Ok(onetrack::Settings::new()), Settings::to_rust)?;
-        let encoder =
-            onetrack::Encoder::with_settings(track, settings).map_err(status::of_settings)?;
-        Slot::fill(words, Open { encoder, forecast: None });
+        match build(track, settings) {
+            Ok(encoder) => Slot::fill(words, Open { encoder, forecast: None }),
+            Err(error) => return Err(status::of_settings(error)),
+        }
         Ok(())
     })
+}
+
+/// Inlined, this would put a second copy of the encoder on the stack.
+#[inline(never)]
+fn build(
+    track: Track<'static>,
+    settings: onetrack::Settings,
+) -> Result<onetrack::Encoder<Track<'static>>, SettingsError> {
+    onetrack::Encoder::with_settings(track, settings)
 }
 
 /// Notes frames that were lost on the way, in which the sensor may have moved.
