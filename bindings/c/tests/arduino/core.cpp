@@ -20,7 +20,13 @@ const double UNIT = 0.35, WITHIN = 0.02;
 const double UNIT = 360.0 / POSITIONS * DEG_TO_RAD, WITHIN = 0.15;
 #endif
 const double START = 30, SYMBOLS_A_SECOND = 50;
-const unsigned long RUN = 3000000, PIN_TIME = 2, CONVERSION_TIME = 50;
+const unsigned long WINDOW_TIME = 1e6 * ORDER / SYMBOLS_A_SECOND, PIN_TIME = 2, CONVERSION_TIME = 50;
+#ifdef SKETCH_SimpleFOCSensor
+// Levels that have just been learnt must be borne out over 4n symbols before a fix is checked.
+const unsigned long RUN = 3000000 + 4 * WINDOW_TIME;
+#else
+const unsigned long RUN = 3000000;
+#endif
 const unsigned LEAST_PRINTED = 20;
 
 unsigned long now;
@@ -107,6 +113,7 @@ void SerialPort::print(double value, int) {
 
 int main() {
   setup();
+  require(now <= 8 * WINDOW_TIME, "the sketch was not ready within 8n symbols");
   while (now < RUN) loop();
   require(printed >= LEAST_PRINTED, "too few positions were printed");
   printf("%u positions printed, all right\n", printed);

@@ -25,6 +25,7 @@ class DiscSensor : public Sensor {
       delay(1000);
     }
     // With no calibration in the track, the detectors' levels are learnt as the disc moves.
+    // The first angle to trust comes after about a quarter of a turn.
     Serial.println("turn the shaft by hand");
     do {
       Sensor::init();
