@@ -11,13 +11,13 @@ use core::ops::Range;
 use serde::Deserialize;
 
 use super::{
-    statistics::{mean, median, quantile, rounded},
+    statistics::{mean, median, rounded},
     tuning::{
         DIRTY_MISS, LIGHTING_STEPS, LIGHTING_SYMBOLS, MIN_PIXEL_SAMPLES, PIXEL_GAINS, REAL_SWINGS,
         USUAL_SWING_QUANTILE,
     },
 };
-use crate::{Encoder, Track};
+use crate::{Encoder, Track, math::quantile};
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]

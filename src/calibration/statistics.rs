@@ -1,19 +1,12 @@
 //! Means, medians and rounding.
 
-use alloc::vec::Vec;
+use crate::math::quantile;
 
 /// To so many decimals, which then print as they are.
 pub(super) fn rounded(value: f64, decimals: i32) -> f64 {
     let scale = libm::pow(10.0, decimals.into());
     // Adding zero turns a negative zero into a plain one.
     libm::round(value * scale) / scale + 0.0
-}
-
-/// The value that so large a `share` of `values` are below.
-pub(super) fn quantile(values: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
-    let mut values: Vec<f64> = values.collect();
-    let at = ((values.len() as f64 * share) as usize).min(values.len().checked_sub(1)?);
-    Some(*values.select_nth_unstable_by(at, f64::total_cmp).1)
 }
 
 pub(super) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {

@@ -17,6 +17,7 @@ use crate::{
     Encoder, Pattern, Window,
     advice::Diagnosis,
     encoder::{AsTrack, Mounting, installation},
+    math::quantile,
 };
 
 /// What a row's frames say of it.
@@ -237,8 +238,6 @@ impl<'e> Examination<'e> {
 }
 
 /// One of the greatest `moves` that are more than was `promised`.
-fn beyond(promised: f64, mut moves: Vec<f64>) -> Option<f64> {
-    moves.retain(|&moved| moved > promised);
-    moves.sort_by(f64::total_cmp);
-    moves.get((HIGH_MOVE * moves.len() as f64) as usize).copied()
+fn beyond(promised: f64, moves: Vec<f64>) -> Option<f64> {
+    quantile(moves.into_iter().filter(|&moved| moved > promised), HIGH_MOVE)
 }

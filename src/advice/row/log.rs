@@ -6,7 +6,7 @@ use super::{
     tuning::{DEAD_RANGE, OUTLYING_LEVELS, SAME_LEVELS, THRESHOLDS},
     wires::Chain,
 };
-use crate::{Window, frame::Frame, track::Wire};
+use crate::{Window, frame::Frame, math::quantile, track::Wire};
 
 /// Frames of bits, or of levels. It takes its kind and its width from the first.
 #[derive(Clone, Debug, Default)]
@@ -102,11 +102,11 @@ impl RowLog {
             return alloc::vec![(0.0, 1.0); self.width];
         }
         let own = |at| {
-            let levels = sorted(self.column(at));
-            (quantile(&levels, OUTLYING_LEVELS), quantile(&levels, 1.0 - OUTLYING_LEVELS))
+            let low = level_at(self.column(at), OUTLYING_LEVELS);
+            (low, level_at(self.column(at), 1.0 - OUTLYING_LEVELS))
         };
         let ranges: Vec<(f32, f32)> = (0..self.width).map(own).collect();
-        let usual = |end: fn(&(f32, f32)) -> f32| quantile(&sorted(ranges.iter().map(end)), 0.5);
+        let usual = |end: fn(&(f32, f32)) -> f32| level_at(ranges.iter().map(end), 0.5);
         let (low, high) = (usual(|range| range.0), usual(|range| range.1));
         let or_usual = |&own: &(f32, f32)| {
             if own.1 - own.0 < DEAD_RANGE * (high - low) { (low, high) } else { own }
@@ -131,14 +131,9 @@ fn range(values: impl Iterator<Item = f32>) -> (f32, f32) {
     values.fold((f32::MAX, f32::MIN), |(least, most), value| (least.min(value), most.max(value)))
 }
 
-fn sorted(values: impl Iterator<Item = f32>) -> Vec<f32> {
-    let mut values: Vec<f32> = values.filter(|value| value.is_finite()).collect();
-    values.sort_by(f32::total_cmp);
-    values
-}
-
-fn quantile(sorted: &[f32], share: f32) -> f32 {
-    sorted.get((share * sorted.len() as f32) as usize).copied().unwrap_or(0.0)
+/// The level that so large a `share` of the finite `levels` are below, or 0 if there are none.
+fn level_at(levels: impl Iterator<Item = f32>, share: f64) -> f32 {
+    quantile(levels.filter(|level| level.is_finite()).map(f64::from), share).unwrap_or(0.0) as f32
 }
 
 #[cfg(test)]

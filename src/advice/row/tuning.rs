@@ -9,7 +9,7 @@ pub(in crate::advice) const BLOCK_FRAMES: usize = 2048;
 /// Levels count as the same frame until one has moved by this share of the row's range.
 pub(super) const SAME_LEVELS: f32 = 0.125;
 /// A detector's range leaves out this share of its levels at each end, which may be glitches.
-pub(super) const OUTLYING_LEVELS: f32 = 0.02;
+pub(super) const OUTLYING_LEVELS: f64 = 0.02;
 /// A detector with less than this share of the usual range is stuck. Sound ones differ by two to one.
 pub(super) const DEAD_RANGE: f32 = 0.2;
 /// Where in its range a level is tried as the border between light and dark, the likeliest first. A

@@ -1,18 +1,13 @@
 //! Measures of spread that outliers do not sway.
 
-use alloc::vec::Vec;
+use crate::math::quantile;
 
 /// The standard deviation of normal errors over the median of their sizes.
 const MEDIAN_TO_DEVIATION: f64 = 1.483;
 
 /// The upper median, or 0 if there are no values.
 pub(super) fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    if values.is_empty() {
-        return 0.0;
-    }
-    let middle = values.len() / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+    quantile(values, 0.5).unwrap_or(0.0)
 }
 
 /// The standard deviation of `errors` about zero.
