@@ -23,11 +23,13 @@ const FEW_FOREIGN: u64 = 10;
 /// It takes so many moves of bare windows to show that another mounting makes them smooth.
 const MIN_MOVES: usize = 8;
 
-/// So many windows are kept, no more than so many alike in a row, and are followed at this step. It
-/// takes so many mixtures among them to show a row that runs freely.
+/// How many of a run's first windows are kept, to see whether its row runs freely.
 const MAX_CHANGES: usize = 512;
+/// A window that repeats is kept no more often than this.
 const MAX_REPEATS: usize = 4;
+/// The kept windows are followed with a promise of this many symbols a frame.
 const ROW_STEP: u64 = 3;
+/// It takes this many mixtures among them to show a row that runs freely.
 const MIN_MIXTURES: usize = 3;
 
 /// Watches a run, to diagnose it at the end.

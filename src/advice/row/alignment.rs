@@ -9,14 +9,14 @@ use alloc::{
 };
 
 use super::{
-    trial::{Guess, Place},
+    trial::{Guess, Location},
     tuning::{BEAM_WIDTH, JUMP_COST, MAX_REACH, MISS_COST, MIXTURE_COST, SUSPECT_COST},
 };
 use crate::{Pattern, Window};
 
 /// Where each frame of a log lies, and how it disagrees with the track there.
 pub(super) struct Alignment {
-    pub(super) places: Vec<Option<Place>>,
+    pub(super) places: Vec<Option<Location>>,
     /// For each frame, a mask of the detectors that disagree.
     misses: Vec<u64>,
     /// The same, less those that may only have switched early or late.
@@ -27,7 +27,7 @@ pub(super) struct Alignment {
 /// The end of a path.
 #[derive(Clone, Copy)]
 struct Node {
-    place: Place,
+    place: Location,
     cost: u32,
     misses: u64,
     /// Which of the last frame's paths it continues, and whether by a jump.
@@ -109,7 +109,7 @@ impl Search<'_> {
 
         let mut nodes = Vec::new();
         for (index, (cost, parent, is_jump)) in arrivals {
-            for place in [false, true].map(|is_between| Place { index, is_between }) {
+            for place in [false, true].map(|is_between| Location { index, is_between }) {
                 if let Some((misses, own_cost)) = self.compare(window, place) {
                     nodes.push(Node { place, cost: cost + own_cost, misses, parent, is_jump });
                 }
@@ -121,7 +121,7 @@ impl Search<'_> {
     }
 
     /// The detectors of `window` that disagree with `place`, and the cost of being there.
-    fn compare(&mut self, window: Window, place: Place) -> Option<(u64, u32)> {
+    fn compare(&mut self, window: Window, place: Location) -> Option<(u64, u32)> {
         let word = self.word_at(place.index)?;
         let (mut switching, mut cost) = (0, 0);
         if place.is_between {
@@ -135,7 +135,7 @@ impl Search<'_> {
     }
 
     /// The detectors that change on a step either way from `place`.
-    fn near_a_border(&mut self, place: Place) -> u64 {
+    fn near_a_border(&mut self, place: Location) -> u64 {
         let [before, own, after] =
             [-1, 0, 1].map(|step| self.word_at(self.pattern.offset(place.index, step)?));
         let changes = |other: Option<u64>| own.zip(other).map_or(0, |(own, other)| own ^ other);

@@ -20,13 +20,14 @@ pub(super) struct Guess {
 pub(super) struct Trial {
     pub(super) guess: Guess,
     /// For each frame, where it lies, if that is in a stretch too long for luck.
-    pub(super) places: Vec<Option<Place>>,
+    pub(super) places: Vec<Option<Location>>,
     /// The share of the frames that are in such stretches, and have no symbol overruled.
     pub(super) share: f64,
 }
 
+/// Where one frame lies: on the window at `index`, or between that and the next.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
+pub(super) struct Location {
     pub(super) index: u64,
     pub(super) is_between: bool,
 }
@@ -60,7 +61,9 @@ impl Guess {
                 extent(pattern, stretch) + width as i64 >= LUCKY_WINDOWS * pattern.order() as i64;
             for reading in stretch {
                 let index = reading.index.filter(|_| is_long);
-                trial.places.push(index.map(|index| Place { index, is_between: reading.between }));
+                trial
+                    .places
+                    .push(index.map(|index| Location { index, is_between: reading.between }));
                 let is_overruled = reading.corrected > 0 && !reading.between;
                 fitting += usize::from(is_long && !is_overruled && !is_break(reading));
             }
